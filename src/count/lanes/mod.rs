@@ -1,0 +1,176 @@
+//! Validates and counts 256 small templates at once, one in each bit of a vector.
+//!
+//! A graph is a Boolean matrix here, and an entry of it a [`Bits256`] that holds the entry of
+//! every lane. Each step is a Boolean matrix product: n³/6 operations without a branch, shared by
+//! all lanes.
+
+mod load;
+mod matrix;
+mod ranks;
+
+use super::{Count, Method};
+use crate::gf2::transpose::transpose;
+use crate::simd::{Bits256, vectorized};
+use matrix::{Matrix, any};
+
+/// The templates in one group.
+pub const LANES: usize = 256;
+
+/// The most vertices that a lane can have: tallies and indices are one byte.
+pub const MAX_LANE_VERTICES: usize = 255;
+
+/// Where a template lies in a buffer, at one byte an index: its predecessor sets, then its
+/// pruning edges.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Packed {
+    pub start: usize,
+    pub n: u8,
+    pub pruning_edges: u16,
+}
+
+/// Whether one pass over `templates` lanes of up to `n` vertices beats counting them one by one.
+/// The pass costs n³ whatever the number of lanes in use.
+pub fn is_faster(method: Method, n: usize, templates: usize) -> bool {
+    let break_even_n: usize = match method {
+        Method::Structured => 112,
+        Method::Sweep => 112,
+        Method::Dense => return false,
+    };
+    (n * n + 256) * LANES <= templates * (break_even_n * break_even_n + 256)
+}
+
+#[derive(Default)]
+pub struct Lanes {
+    k: usize,
+    n: usize,
+    /// The bits of the predecessor bytes: 64 planes for each eight bytes.
+    planes: Vec<[Bits256; 64]>,
+    /// For each vertex, the lanes that have it.
+    present: Vec<Bits256>,
+    /// Row v holds the predecessors of v.
+    predecessors: Matrix,
+    /// Row v holds the lower ends of the pruning edges of v; after the sweep, N(X_v).
+    below: Matrix,
+    reflecting: Vec<Bits256>,
+    /// The lanes that break a rule.
+    invalid: Bits256,
+    ranks: ranks::Workspace,
+}
+
+/// A one-byte counter in each lane.
+#[derive(Clone, Copy, Default)]
+struct Tally([Bits256; 8]);
+
+impl Tally {
+    #[inline(always)]
+    fn add(&mut self, mut carry: Bits256) {
+        for plane in &mut self.0 {
+            (*plane, carry) = (*plane ^ carry, *plane & carry);
+        }
+    }
+
+    #[inline(always)]
+    fn of(flags: &[Bits256]) -> Self {
+        let mut tally = Self::default();
+        for &flag in flags {
+            tally.add(flag);
+        }
+        tally
+    }
+}
+
+/// The results of one group: eight bytes for each lane.
+pub struct Counts {
+    k: usize,
+    with_ranks: bool,
+    rows: [Bits256; 64],
+}
+
+impl Counts {
+    /// The count of the template in `lane`, which has `n` vertices; `None` if it is invalid.
+    #[inline]
+    pub fn get(&self, lane: usize, n: usize) -> Option<Count> {
+        let bytes = self.rows[lane % 64].0[lane / 64 % 4].to_le_bytes();
+        let [invalid, log2_count, constrained, tied, missed, ..] = bytes.map(usize::from);
+        (invalid == 0).then(|| match self.with_ranks {
+            true => {
+                Count::assemble(log2_count, n - self.k - constrained, constrained, tied, missed)
+            }
+            false => Count { log2_count, ranks: None },
+        })
+    }
+}
+
+impl Lanes {
+    /// Counts up to [`LANES`] templates of dimension `k` that lie in `bytes`.
+    pub fn count(
+        &mut self,
+        k: usize,
+        bytes: &[u8],
+        templates: &[Packed],
+        with_ranks: bool,
+    ) -> Counts {
+        vectorized(
+            #[inline(always)]
+            || {
+                self.load(k, bytes, templates);
+                let knotted = self.check_cliques();
+                let mut tallies = [Tally::default(); 8];
+                tallies[0].0[0] = self.invalid;
+                if with_ranks {
+                    self.mark_constrained();
+                    tallies[2] = Tally::of(&self.ranks.constrained[k..]);
+                }
+                self.sweep();
+                tallies[1] = Tally::of(&self.reflecting[k..]);
+                if with_ranks && !knotted.is_zero() {
+                    [tallies[3], tallies[4]] = self.tied_and_missed();
+                }
+                let mut rows = bytemuck::cast(tallies.map(|tally| tally.0));
+                transpose(&mut rows);
+                Counts { k, with_ranks, rows }
+            },
+        )
+    }
+
+    /// Marks the lanes in which a predecessor set is no clique or a pruning edge is implied.
+    /// Returns those in which a predecessor clique has a pruning edge.
+    #[inline(always)]
+    fn check_cliques(&mut self) -> Bits256 {
+        let (sets, mut invalid, mut knotted) = (&self.predecessors, Bits256::ZERO, Bits256::ZERO);
+        for b in self.k..self.n {
+            for block in 0..Matrix::blocks(b) {
+                // The a < b that share a predecessor set with b.
+                let needed = sets.meet_column(b, block, self.n);
+                let (set, pruning) = (sets.block(b, block), self.below.block(b, block));
+                for a in 0..Matrix::BLOCK.min(b - block * Matrix::BLOCK) {
+                    invalid |= needed[a] & !(set[a] | pruning[a]) | set[a] & pruning[a];
+                    knotted |= needed[a] & pruning[a];
+                }
+            }
+        }
+        self.invalid |= invalid;
+        knotted
+    }
+
+    /// Symbolic Cholesky elimination from the last vertex down. It leaves in row w the neighbours
+    /// below w of X_w, the component of w among the vertices from w on. X_w is a piece exactly
+    /// when those are only the predecessors of w.
+    #[inline(always)]
+    fn sweep(&mut self) {
+        self.reflecting.clear();
+        self.reflecting.resize(self.n, Bits256::ZERO);
+        for w in (self.k..self.n).rev() {
+            for block in 0..Matrix::blocks(w) {
+                let inherited = self.below.meet_column(w, block, self.n);
+                let (row, set) =
+                    (self.below.block_mut(w, block), self.predecessors.block(w, block));
+                for a in 0..Matrix::BLOCK {
+                    row[a] |= inherited[a] | set[a];
+                }
+            }
+            let (row, set) = (&self.below.row(w)[..w], &self.predecessors.row(w)[..w]);
+            self.reflecting[w] = self.present[w] & !any(row.iter().zip(set).map(|(&a, &b)| a & !b));
+        }
+    }
+}

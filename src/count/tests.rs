@@ -1,0 +1,257 @@
+use std::collections::BTreeSet;
+
+use super::lanes::{LANES, Lanes, Packed};
+use super::paper::Matrices;
+use super::*;
+use crate::gf2::dense::LARGEST_ECHELONIZED;
+use crate::random::Random;
+use crate::testing::{paper_example, random_instance, twin_pieces};
+use crate::{Family, Pruning, Recipe, Status};
+
+fn dense(template: &Template) -> Count {
+    Counter::new(Method::Dense).count(template).unwrap()
+}
+
+/// The components of G − C without a seed vertex, over all mirrors C, by flood fill.
+fn plain_pieces(template: &Template) -> BTreeSet<Vec<u32>> {
+    let mut neighbours = vec![Vec::new(); template.n];
+    for [a, b] in template.edges() {
+        neighbours[a as usize].push(b);
+        neighbours[b as usize].push(a);
+    }
+    let component = |(root, mirror): (u32, &[u32])| {
+        let (mut found, mut stack) = (BTreeSet::new(), vec![root]);
+        while let Some(vertex) = stack.pop() {
+            if !mirror.contains(&vertex) && found.insert(vertex) {
+                stack.extend(&neighbours[vertex as usize]);
+            }
+        }
+        Vec::from_iter(found)
+    };
+    template.mirrors().map(component).filter(|piece| piece[0] as usize >= template.k).collect()
+}
+
+#[test]
+fn the_papers_example_down_to_its_matrices() {
+    let matrices = Matrices::new(&paper_example()).unwrap();
+    let text = |matrix: &paper::SparseMatrix| -> Vec<String> {
+        let digit = |row: &[u32], column| if row.contains(&column) { '1' } else { '0' };
+        matrix
+            .rows()
+            .map(|row| (0..matrix.columns() as u32).map(|c| digit(row, c)).collect())
+            .collect()
+    };
+    assert_eq!(matrices.relevant(), [0, 1, 2, 3, 4, 5]);
+    assert_eq!(Vec::from_iter(matrices.fix(5)), [0, 1, 2, 3, 5]);
+    assert_eq!(Vec::from_iter(matrices.cone(3)), [3, 5]);
+    assert_eq!(matrices.active_edges().len(), 11);
+    assert_eq!(matrices.mirrors(), [[0, 1], [0, 2], [0, 3]]);
+    assert_eq!(text(matrices.m()), ["1000100", "1100110", "1010110", "1101111"]);
+    assert_eq!(text(matrices.v()), ["0110000", "0001001"]);
+    let labels: Vec<_> = matrices.violations().iter().map(|row| (row.edge, row.mirror)).collect();
+    assert_eq!(labels, [([3, 4], 1), ([2, 5], 2)]);
+    assert_eq!(matrices.ranks(), Ranks { free_bits: 1, rank_v: 2, rank_mv: 4 });
+    assert_eq!(matrices.shift_basis(), [vec![2, 3, 4, 5], vec![3, 4, 5]]);
+}
+
+#[test]
+fn the_formula_misses_a_reflection_of_the_twin_pieces() {
+    let expected =
+        Count { log2_count: 2, ranks: Some(Ranks { free_bits: 0, rank_v: 6, rank_mv: 7 }) };
+    assert_eq!((count(&twin_pieces()), dense(&twin_pieces())), (expected, expected));
+    assert!(expected.rank_formula_is_low());
+}
+
+#[test]
+fn structured_matches_dense_and_the_sweep_matches_the_definition() {
+    let (mut random, mut counter, mut low) = (Random::new(4, 0), Counter::default(), 0);
+    let large = [31, 32, 33, 63, 64, 65, 127, 128, 129, 255, 256, 257];
+    for round in 0..6000 {
+        let k = [1, 2, 2, 3, 3, 4, 6, 16][random.below(8)];
+        let n = if round % 40 == 0 { large[round / 40 % 12] } else { k + random.below(22) };
+        let template = random_instance(k, n, &mut random).template;
+        let found = counter.count(&template).unwrap();
+        assert_eq!(found, dense(&template), "{template:?}");
+        low += usize::from(found.rank_formula_is_low());
+
+        let pieces = plain_pieces(&template);
+        assert_eq!(found.log2_count, pieces.len(), "{template:?}");
+        let innermost = counter.sweep.innermost();
+        for vertex in 0..n as u32 {
+            let smallest = pieces
+                .iter()
+                .filter(|piece| piece.contains(&vertex))
+                .min_by_key(|piece| piece.len());
+            assert_eq!(
+                innermost[vertex as usize],
+                smallest.map_or(sweep::OUTSIDE, |piece| piece[0])
+            );
+        }
+        let missed: usize =
+            counter.structured.misses(&template, innermost).iter().map(|ties| ties.missed()).sum();
+        assert_eq!(found.log2_count - missed, found.ranks.unwrap().log2_rank_count());
+    }
+    assert!(low > 200, "only {low} instances tell the two counts apart");
+}
+
+#[test]
+fn the_shift_basis_has_the_dimension_of_the_formula_and_breaks_no_edge() {
+    let mut random = Random::new(5, 0);
+    for _ in 0..300 {
+        let template = random_instance(2, 3 + random.below(20), &mut random).template;
+        let matrices = Matrices::new(&template).unwrap();
+        let (basis, ranks) = (matrices.shift_basis(), matrices.ranks());
+        assert_eq!(basis.len(), ranks.rank_mv - ranks.rank_v);
+        // Pieces are triangular, so a sum of them is peeled by its first vertex.
+        let pieces = plain_pieces(&template);
+        for shift in basis {
+            let mut rest = BTreeSet::from_iter(shift);
+            while let Some(&first) = rest.first() {
+                let piece = pieces.iter().find(|piece| piece[0] == first).expect("a sum of pieces");
+                rest = &rest
+                    ^ &piece
+                        .iter()
+                        .copied()
+                        .filter(|v| matrices.constrained().contains(v))
+                        .collect();
+            }
+        }
+    }
+}
+
+#[test]
+fn a_chain_reflects_at_the_vertices_that_no_pruning_edge_spans() {
+    let mut random = Random::new(6, 0);
+    for n in (5..140).chain([1000]) {
+        let k = 1 + random.below(4);
+        let mut recipe = Recipe::new(Family::Chain, k, n);
+        (recipe.pruning, recipe.max_span) = (Pruning::Edges(random.below(n / 2)), Some(k + 6));
+        let template = recipe.instance(0).unwrap().template;
+        let spanned = |v: u32| template.pruning.iter().any(|&[a, b]| a + (k as u32) < v && v <= b);
+        let symmetric = (k as u32..n as u32).filter(|&v| !spanned(v)).count();
+        let found = count(&template);
+        assert_eq!(
+            (found.log2_count, found.ranks.unwrap().log2_rank_count()),
+            (symmetric, symmetric)
+        );
+    }
+}
+
+/// `groups` groups of three roots on the seed, each with a vertex in all three cones. Edges of
+/// weight 6 join those vertices in pairs, and one more piece is tied.
+fn many_roots(groups: u32) -> Template {
+    let (mut sets, mut edges) = (Vec::new(), Vec::new());
+    for first in (0..groups).map(|group| 3 + 4 * group) {
+        sets.extend([[0, 1, 2], [0, 1, 2], [0, 1, 2], [first, first + 1, first + 2]]);
+        edges.extend([[first, first + 1], [first, first + 2], [first + 1, first + 2]]);
+        if first % 8 == 7 {
+            edges.push([first - 1, first + 3]);
+        }
+    }
+    for first in [3 + 4 * groups, 6 + 4 * groups] {
+        sets.extend([[0, 1, 2], [0, 1, 2], [0, first, first + 1]]);
+        edges.extend([[first, first + 1], [1, first + 2]]);
+    }
+    Template::new(3, &sets, &edges).unwrap()
+}
+
+#[test]
+fn the_dense_fallback_is_reached_and_right() {
+    // The larger remainder is past the crossover, so the `m4ri` feature sends it to M4RI.
+    for groups in [2, 30, 800] {
+        let template = many_roots(groups);
+        LARGEST_ECHELONIZED.set(0);
+        let found = count(&template);
+        assert_eq!(LARGEST_ECHELONIZED.get(), groups as usize / 2);
+        assert_eq!(found, dense(&template));
+    }
+    #[cfg(feature = "m4ri")]
+    const {
+        assert!(crate::gf2::dense::M4RI_CROSSOVER <= 400)
+    };
+}
+
+#[test]
+fn a_mirror_too_wide_for_a_tile_is_counted_from_its_ties() {
+    let groups = 2000;
+    let (template, pieces) = (many_roots(groups), groups as usize / 2 + 2);
+    LARGEST_ECHELONIZED.set(0);
+    let found = count(&template);
+    assert_eq!(LARGEST_ECHELONIZED.get(), 0);
+    let ranks = found.ranks.unwrap();
+    assert_eq!(
+        (found.log2_count, ranks.log2_rank_count(), ranks.rank_mv),
+        (pieces, pieces - 1, template.n - 2)
+    );
+}
+
+#[test]
+fn many_tiles_match_dense_and_parallel_tiles_match_serial_ones() {
+    for family in [Family::Clique, Family::Glued] {
+        let template = |n| {
+            Recipe { pruning: Pruning::PerVertex(0.6), ..Recipe::new(family, 2, n) }
+                .instance(1)
+                .unwrap()
+                .template
+        };
+        assert_eq!(count(&template(2500)), dense(&template(2500)));
+        let large = template(20_000);
+        let on = |threads| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| count(&large))
+        };
+        assert_eq!(on(1), on(3));
+        assert_eq!(
+            Counter::new(Method::Dense).count(&large).unwrap_err().status(),
+            Status::TooLarge
+        );
+    }
+}
+
+#[test]
+fn lanes_match_the_scalar_path_on_valid_and_damaged_templates() {
+    let (mut random, mut lanes, mut refused) = (Random::new(7, 0), Lanes::default(), 0);
+    for (k, most) in
+        [(1, 9), (2, 12), (3, 3), (3, 32), (2, 33), (4, 64), (5, 17), (3, 65), (16, 30), (2, 255)]
+    {
+        let (mut bytes, mut packed, mut expected) = (Vec::new(), Vec::new(), Vec::new());
+        for _ in 0..if most == 12 { 77 } else { LANES } {
+            let n = most - random.below(most - k + 1) * random.below(2);
+            let mut template = random_instance(k, n, &mut random).template;
+            let indices = [&mut template.predecessors[..], template.pruning.as_flattened_mut()];
+            if let Some(indices) =
+                indices.into_iter().nth(random.below(6)).filter(|list| !list.is_empty())
+            {
+                let bound = [n + 1, n + 1, 256][random.below(3)];
+                indices[random.below(indices.len())] = random.below(bound) as u32;
+            }
+            packed.push(Packed {
+                start: bytes.len(),
+                n: n as u8,
+                pruning_edges: template.pruning.len() as u16,
+            });
+            bytes.extend(
+                template
+                    .predecessors
+                    .iter()
+                    .chain(template.pruning.as_flattened())
+                    .map(|&i| i as u8),
+            );
+            expected.push(template.validate().ok().map(|()| count(&template)));
+        }
+        refused += expected.iter().filter(|count| count.is_none()).count();
+        let (full, bare) =
+            (lanes.count(k, &bytes, &packed, true), lanes.count(k, &bytes, &packed, false));
+        for (lane, (template, expected)) in packed.iter().zip(expected).enumerate() {
+            assert_eq!(full.get(lane, template.n.into()), expected, "K = {k}, lane {lane}");
+            assert_eq!(
+                bare.get(lane, template.n.into()),
+                expected.map(|count| Count { ranks: None, ..count })
+            );
+        }
+    }
+    assert!(refused > 300);
+}

@@ -1,0 +1,76 @@
+use super::*;
+use crate::count::count;
+
+const SYNTHETIC: [Family; 4] = [Family::Chain, Family::Tree, Family::Clique, Family::Glued];
+
+#[test]
+fn every_family_is_valid_and_meets_its_pruning_count_and_span() {
+    let mut random = Random::new(3, 0);
+    for index in 0..4000 {
+        let (family, k) = (SYNTHETIC[index % 4], 1 + random.below(5));
+        let (n, wanted) = (k + random.below(30), random.below(60));
+        let mut recipe = Recipe::new(family, k, n);
+        recipe.pruning = Pruning::Edges(wanted);
+        recipe.max_span = random.coin().then(|| random.below(12));
+        let template = recipe.instance(index as u64).unwrap().template;
+
+        let fits = |&[a, b]: &[u32; 2]| (b - a) as usize <= recipe.max_span.unwrap_or(n);
+        let pairs = (0..n as u32).flat_map(|b| (0..b).map(move |a| [a, b]));
+        let room = pairs.filter(fits).filter(|&edge| !template.discretizes(edge)).count();
+        assert!(template.pruning.iter().all(fits), "{recipe:?}");
+        match family {
+            Family::Glued => assert!(template.pruning.len() <= wanted),
+            _ => assert_eq!(template.pruning.len(), wanted.min(room), "{recipe:?}"),
+        }
+    }
+}
+
+#[test]
+fn an_instance_depends_only_on_the_recipe_and_its_number() {
+    for family in SYNTHETIC.into_iter().chain([Family::Backbone]) {
+        let recipe =
+            Recipe { n: 8..=40, points: true, distances: true, ..Recipe::new(family, 3, 0) };
+        let (mut workspace, mut reused) = (Workspace::default(), Instance::empty());
+        for index in (0..50).rev() {
+            recipe.fill(index, &mut workspace, &mut reused).unwrap();
+            reused.template.validate().unwrap();
+            assert_eq!(reused, recipe.instance(index).unwrap());
+            let bare = Recipe { points: false, distances: false, ..recipe.clone() };
+            assert_eq!(reused.template, bare.instance(index).unwrap().template);
+        }
+        assert_ne!(reused, Recipe { seed: 1, ..recipe }.instance(0).unwrap());
+    }
+}
+
+#[test]
+fn the_families_differ_as_documented() {
+    let share = |family, test: fn(&Instance) -> bool| {
+        (0..500).filter(|&index| test(&Recipe::new(family, 3, 32).instance(index).unwrap())).count()
+    };
+    let knotted = |instance: &Instance| !instance.template.knots.is_empty();
+    let low = |instance: &Instance| count(&instance.template).rank_formula_is_low();
+    assert_eq!((share(Family::Chain, knotted), share(Family::Tree, knotted)), (0, 0));
+    assert!(share(Family::Clique, knotted) > 250);
+    assert!(share(Family::Glued, low) > 100);
+}
+
+#[test]
+fn a_backbone_has_peptide_geometry() {
+    let recipe = Recipe { points: true, ..Recipe::new(Family::Backbone, 3, 300) };
+    let points = recipe.instance(0).unwrap().points;
+    for alpha in (1..297).step_by(3) {
+        assert!((edge_length(&points, 3, [alpha, alpha + 3]) - 3.8).abs() < 0.1);
+    }
+}
+
+#[test]
+fn a_recipe_out_of_range_is_refused() {
+    for (family, k, n) in [
+        (Family::Tree, 0, 5),
+        (Family::Tree, 3, 2),
+        (Family::Backbone, 2, 9),
+        (Family::Chain, 65, 99),
+    ] {
+        assert!(Recipe::new(family, k, n).instance(0).is_err());
+    }
+}

@@ -1,0 +1,88 @@
+//! From the points of a backbone to its template, by a cell-list neighbour search.
+
+use super::{Template, squared_distance};
+use crate::error::{Result, bail};
+use crate::limits::check_shape;
+
+/// The default reach of a pruning edge, in ångströms.
+pub const DEFAULT_CUTOFF: f64 = 5.0;
+
+const NO_ATOM: u32 = u32::MAX;
+
+/// A grid of cubes with the cutoff as their side. It wraps around, so its size follows the number
+/// of atoms however far apart they lie.
+#[derive(Default)]
+pub struct CellList {
+    last_in_cell: Vec<u32>,
+    previous_in_cell: Vec<u32>,
+}
+
+impl CellList {
+    /// Makes `template` the chain over `points`, with a pruning edge for each other pair that lies
+    /// within `cutoff`.
+    pub fn build_chain(
+        &mut self,
+        points: &[[f64; 3]],
+        cutoff: f64,
+        template: &mut Template,
+    ) -> Result<()> {
+        let (k, n) = check_shape(3, points.len() as u64)?;
+        template.reset(k, n);
+        template.predecessors.extend((3..n as u32).flat_map(|atom| [atom - 3, atom - 2, atom - 1]));
+
+        // A pair at exactly the cutoff counts, whichever way its decimals round.
+        let reach = cutoff * (1.0 + 1e-12);
+        let most_contacts = (1 << 24) + 64 * n;
+        let bits = (n.ilog2() / 3 + 1).max(2);
+        let wrap = |cell: i64, step: i64| (cell.wrapping_add(step) & ((1 << bits) - 1)) as usize;
+        self.last_in_cell.clear();
+        self.last_in_cell.resize(1 << (3 * bits), NO_ATOM);
+        self.previous_in_cell.clear();
+
+        for (upper, point) in (0u32..).zip(points).skip(4) {
+            // An atom enters the grid once it is too far back to be a predecessor.
+            let [x, y, z] = cell_of(&points[upper as usize - 4], reach).map(|cell| wrap(cell, 0));
+            let last = &mut self.last_in_cell[(x << bits | y) << bits | z];
+            self.previous_in_cell.push(std::mem::replace(last, upper - 4));
+
+            let [xs, ys, zs] =
+                cell_of(point, reach).map(|cell| [-1, 0, 1].map(|step| wrap(cell, step)));
+            let (mut heads, mut occupied) = ([0; 28], 0);
+            for row in xs.into_iter().flat_map(|x| ys.map(|y| (x << bits | y) << bits)) {
+                for z in zs {
+                    heads[occupied] = self.last_in_cell[row | z];
+                    occupied += usize::from(heads[occupied] != NO_ATOM);
+                }
+            }
+            let first = template.pruning.len();
+            for &(mut lower) in &heads[..occupied] {
+                while lower != NO_ATOM {
+                    if squared_distance(point, &points[lower as usize]) <= reach * reach {
+                        template.pruning.push([lower, upper]);
+                    }
+                    lower = self.previous_in_cell[lower as usize];
+                }
+            }
+            template.pruning[first..].sort_unstable_by_key(|edge| edge[0]);
+            if template.pruning.len() > most_contacts {
+                bail!(TooLarge, "over {most_contacts} pairs lie within {cutoff} Å; lower --cutoff");
+            }
+        }
+        Ok(())
+    }
+}
+
+fn cell_of(point: &[f64; 3], side: f64) -> [i64; 3] {
+    point.map(|x| {
+        let scaled = x / side;
+        // `floor`, without the library call that it costs on baseline x86-64.
+        (scaled as i64).saturating_sub(i64::from(scaled < (scaled as i64) as f64))
+    })
+}
+
+pub fn check_cutoff(cutoff: f64) -> Result<()> {
+    if !(cutoff > 0.0 && cutoff.is_finite()) {
+        bail!(Invalid, "the cutoff {cutoff} is not a positive distance");
+    }
+    Ok(())
+}

@@ -1,0 +1,36 @@
+//! Seeded random numbers that are the same on every platform and in every release.
+
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+pub struct Random(Xoshiro256PlusPlus);
+
+impl Random {
+    /// The stream numbered `stream` of those that `seed` gives.
+    pub fn new(seed: u64, stream: u64) -> Self {
+        let base = SplitMix64::seed_from_u64(seed).next_u64();
+        let start = SplitMix64::seed_from_u64(base ^ stream).next_u64();
+        Self(Xoshiro256PlusPlus::seed_from_u64(start))
+    }
+
+    #[inline]
+    pub fn word(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// Uniform in `0..bound`, with a bias below `bound / 2^64`.
+    #[inline]
+    pub fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.word()) * bound as u128) >> 64) as usize
+    }
+
+    #[inline]
+    pub fn coin(&mut self) -> bool {
+        self.word() >> 63 == 1
+    }
+
+    /// Uniform in `[low, high)`.
+    pub fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * ((self.word() >> 11) as f64 / (1u64 << 53) as f64)
+    }
+}

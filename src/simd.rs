@@ -1,0 +1,97 @@
+//! 256-bit words, and the run-time choice of instructions for the kernels built on them.
+//!
+//! A kernel is plain Rust, compiled twice: for the baseline target and for AVX2.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
+use std::sync::LazyLock;
+
+use bytemuck::{Pod, Zeroable};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub struct Bits256(pub [u64; 4]);
+
+impl Bits256 {
+    pub const ZERO: Self = Self([0; 4]);
+    pub const ONES: Self = Self([!0; 4]);
+
+    #[inline(always)]
+    pub fn set(&mut self, bit: usize) {
+        self.0[bit / 64 % 4] |= 1 << (bit % 64);
+    }
+
+    #[inline(always)]
+    pub fn is_zero(self) -> bool {
+        self.0[0] | self.0[1] | self.0[2] | self.0[3] == 0
+    }
+
+    #[inline(always)]
+    pub fn map(self, f: impl Fn(u64) -> u64) -> Self {
+        Self([f(self.0[0]), f(self.0[1]), f(self.0[2]), f(self.0[3])])
+    }
+}
+
+macro_rules! bitwise {
+    ($op:tt, $trait:ident::$method:ident, $assign_trait:ident::$assign:ident) => {
+        impl $trait for Bits256 {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let (a, b) = (self.0, other.0);
+                Self([a[0] $op b[0], a[1] $op b[1], a[2] $op b[2], a[3] $op b[3]])
+            }
+        }
+
+        impl $assign_trait for Bits256 {
+            #[inline(always)]
+            fn $assign(&mut self, other: Self) {
+                *self = *self $op other;
+            }
+        }
+    };
+}
+
+bitwise!(&, BitAnd::bitand, BitAndAssign::bitand_assign);
+bitwise!(|, BitOr::bitor, BitOrAssign::bitor_assign);
+bitwise!(^, BitXor::bitxor, BitXorAssign::bitxor_assign);
+
+impl Not for Bits256 {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::ONES
+    }
+}
+
+/// Whether to use AVX2. `DDGP_PORTABLE=1` declines it, to test or time the portable path.
+static USE_AVX2: LazyLock<bool> = LazyLock::new(|| {
+    #[cfg(target_arch = "x86_64")]
+    let present = is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt");
+    #[cfg(not(target_arch = "x86_64"))]
+    let present = false;
+    present && std::env::var_os("DDGP_PORTABLE").is_none_or(|value| value != "1")
+});
+
+/// Runs `kernel` with the widest instructions that this processor has.
+///
+/// Only inlined code is widened, so the closure and what it calls are `#[inline(always)]`.
+#[inline]
+pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
+    if *USE_AVX2 {
+        #[cfg(target_arch = "x86_64")]
+        {
+            #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+            fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
+                kernel()
+            }
+            // SAFETY: `USE_AVX2` holds only if the processor has every feature enabled above.
+            return unsafe { with_avx2(kernel) };
+        }
+    }
+    kernel()
+}
