@@ -4,7 +4,9 @@ mod buckets;
 mod count;
 mod error;
 mod forest;
+mod format;
 mod generate;
+mod geometry;
 mod gf2;
 mod instance;
 pub mod limits;
@@ -13,7 +15,11 @@ mod simd;
 #[cfg(test)]
 mod testing;
 
-pub use count::{Count, Counter, Method, Ranks, count, paper};
+pub use count::{Count, Counter, Method, Ranks, Reflection, Reflections, count, paper};
 pub use error::{Error, Status};
+pub use format::{Format, Intervals, ReadOptions, Reader, WriteError, Writer};
 pub use generate::{Family, Pruning, Recipe};
+pub use geometry::{
+    Realization, Realizations, SolveOptions, Verification, VerifyOptions, solve, verify,
+};
 pub use instance::{Atom, Instance, Template};

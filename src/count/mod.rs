@@ -4,6 +4,7 @@ mod block;
 pub(crate) mod lanes;
 mod mirrors;
 pub mod paper;
+mod reflections;
 pub(crate) mod structured;
 pub(crate) mod sweep;
 pub(crate) mod tile;
@@ -15,6 +16,7 @@ use std::fmt;
 
 use crate::error::Result;
 use crate::instance::Template;
+pub use reflections::{Reflection, Reflections};
 use structured::Structured;
 use sweep::Sweep;
 

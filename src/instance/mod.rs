@@ -8,6 +8,7 @@ pub(crate) mod template;
 #[cfg(test)]
 mod tests;
 
+use std::collections::HashSet;
 use std::fmt;
 
 use compact_str::CompactString;
@@ -219,6 +220,11 @@ impl Instance {
         vertices
     }
 
+    pub(crate) fn has_repeated_labels(&self) -> bool {
+        !self.labels.is_sorted_by(|a, b| a < b)
+            && HashSet::<&i64>::from_iter(&self.labels).len() < self.labels.len()
+    }
+
     pub(crate) fn check_points(&self, k: usize, n: usize) -> Result<()> {
         if self.points.len() != k * n {
             bail!(
@@ -244,11 +250,7 @@ impl Instance {
         }
         for upper in 0..template.n as u32 {
             for &Edge { ends: [lower, _], length } in graph.edges_below(upper) {
-                let slot = match template.predecessors(upper) {
-                    [] => Some(lower as usize),
-                    set => set.iter().position(|&u| u == lower),
-                };
-                match slot {
+                match template.references(upper).iter().position(|&u| u == lower) {
                     Some(slot) if has_lengths => {
                         lengths[template.first_edge_of(upper) + slot] = length
                     }

@@ -1,7 +1,7 @@
 //! The ordered graph of an instance, and the check that it is one.
 
 use crate::error::{Result, bail};
-use crate::limits::{check_edges, check_shape};
+use crate::limits::{MAX_K, check_edges, check_shape};
 
 /// A graph with a K-lateration order whose predecessor sets are cliques.
 ///
@@ -133,6 +133,24 @@ impl Template {
     #[inline]
     pub(crate) fn mirrors(&self) -> impl DoubleEndedIterator<Item = (u32, &[u32])> + Clone {
         (self.k as u32..self.n as u32).zip(self.predecessors.chunks_exact(self.k))
+    }
+
+    /// The vertices that lateration places `vertex` from: for a seed vertex, those before it.
+    #[inline]
+    pub(crate) fn references(&self, vertex: u32) -> &[u32] {
+        static SEED: [u32; MAX_K] = {
+            let (mut seed, mut vertex) = ([0; MAX_K], 0);
+            while vertex < MAX_K {
+                seed[vertex] = vertex as u32;
+                vertex += 1;
+            }
+            seed
+        };
+        if (vertex as usize) < self.k {
+            &SEED[..vertex as usize]
+        } else {
+            self.predecessors(vertex)
+        }
     }
 
     /// The highest predecessor of a vertex past the seed.

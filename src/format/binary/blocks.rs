@@ -1,0 +1,246 @@
+//! Walks from block to block, reporting damage and finding the way past it.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use bytes::Bytes;
+use memchr::memmem;
+
+use super::header::{Flaw, HEADER_BYTES, Header, MAGIC, VERSION};
+use super::record::Record;
+use crate::error::{Error, Result, bail, error};
+use crate::format::source::Source;
+use crate::limits::MAX_DOCUMENT_BYTES;
+
+/// A block, of which the instances `selected` are to be read. Its payload is still unchecked.
+#[derive(Clone)]
+pub struct Block {
+    pub header: Header,
+    pub offset: u64,
+    pub payload: Bytes,
+    pub selected: Range<usize>,
+}
+
+impl Block {
+    /// Verifies the checksum and finds every record.
+    pub fn frame(&self, records: &mut Vec<Record>) -> Result<()> {
+        let (payload, mut offset) = (&self.payload[..], 0);
+        if crc32fast::hash(payload) != self.header.payload_checksum {
+            return Err(lost(&self.header, self.offset, "fails its checksum"));
+        }
+        records.clear();
+        records.extend((0..self.header.instances).map_while(|_| {
+            let (record, next) = Record::frame(payload, offset)?;
+            offset = next;
+            Some(record)
+        }));
+        if records.len() < self.header.instances as usize || offset < payload.len() {
+            return Err(lost(
+                &self.header,
+                self.offset,
+                "does not hold the records that it declares",
+            ));
+        }
+        Ok(())
+    }
+
+    /// The position in its file, from 1, of the instance at `index` in this block.
+    pub fn position(&self, index: usize) -> u64 {
+        self.header.preceding + index as u64 + 1
+    }
+}
+
+fn lost(header: &Header, offset: u64, cause: &str) -> Error {
+    let (first, last) = (header.preceding + 1, header.through());
+    let end = offset + HEADER_BYTES as u64 + header.payload_bytes;
+    error!(
+        Unreadable,
+        "the block from byte {offset} to byte {end} {cause}, so instances {first} to {last} are lost; \
+         copy or write the file again"
+    )
+}
+
+/// What the next header must say.
+#[derive(Clone, Copy, PartialEq)]
+enum Expect {
+    /// A first block, or the end of the input.
+    Start,
+    /// A later block, after this many instances.
+    After(u64),
+    /// Nothing is known, after damage or a seek.
+    Anything,
+}
+
+pub struct Blocks {
+    source: Source,
+    /// Only what starts within these bytes is reported. A block's instances are taken to be spread
+    /// evenly over it, so shards divide even a file of one block.
+    window: Range<u64>,
+    expect: Expect,
+    ready: VecDeque<Result<Block>>,
+    stopped: bool,
+}
+
+impl Blocks {
+    pub fn new(mut source: Source, window: Range<u64>) -> Self {
+        let mut expect = Expect::Start;
+        if window.start > 0
+            && !matches!(Header::parse(source.peek(HEADER_BYTES)), Err(Flaw::Version(_)))
+        {
+            // From the last header before the window, this walk is that of the whole file.
+            let bytes = source.peek(0);
+            let before = &bytes[..bytes.len().min(window.start as usize + MAGIC.len() - 1)];
+            if let Some(at) =
+                memmem::rfind_iter(before, &MAGIC).find(|&at| Header::parse(&bytes[at..]).is_ok())
+            {
+                source.skip(at);
+                expect = Expect::Anything;
+            }
+        }
+        Self { source, window, expect, ready: VecDeque::new(), stopped: false }
+    }
+
+    pub fn offset(&self) -> u64 {
+        self.source.offset()
+    }
+
+    fn report(&mut self, offset: u64, fault: Error) {
+        if self.window.contains(&offset) {
+            self.ready.push_back(Err(fault));
+        }
+    }
+
+    fn step(&mut self) {
+        let offset = self.source.offset();
+        if self.source.peek(1).is_empty() {
+            self.stopped = true;
+            let fault = self.source.take_failure().or(match self.expect {
+                Expect::After(instances) => Some(truncated(offset, instances)),
+                _ => None,
+            });
+            return fault
+                .into_iter()
+                .for_each(|fault| self.report(offset.saturating_sub(1), fault));
+        }
+        if offset >= self.window.end {
+            self.stopped = true;
+            return;
+        }
+        let outcome = match Header::parse(self.source.peek(HEADER_BYTES)) {
+            Ok(header) => self.read_block(header),
+            Err(flaw) => Err(self.pass_flaw(flaw)),
+        };
+        outcome.unwrap_or_else(|fault| self.report(offset, fault));
+    }
+
+    fn pass_flaw(&mut self, flaw: Flaw) -> Error {
+        let offset = self.source.offset();
+        let only = format!("this release reads format version {VERSION}");
+        if let Flaw::Version(version) = flaw {
+            self.stopped = true;
+            return error!(
+                Unreadable,
+                "byte {offset}: the file has format version {version}, and {only}; upgrade ddgp"
+            );
+        }
+        self.resynchronize();
+        let end = self.source.offset();
+        match flaw {
+            Flaw::Short => error!(
+                Unreadable,
+                "truncated at byte {end}, within the block header at byte {offset}"
+            ),
+            Flaw::Damaged(Some(version)) if version != VERSION => error!(
+                Unreadable,
+                "the header at byte {offset} is damaged or of format version {version} ({only}); skipped to byte {end}"
+            ),
+            _ => error!(
+                Unreadable,
+                "no intact block header at byte {offset}; any instances up to byte {end} are lost"
+            ),
+        }
+    }
+
+    fn read_block(&mut self, header: Header) -> Result<()> {
+        let offset = self.source.offset();
+        let after = if header.is_end { Expect::Start } else { Expect::After(header.through()) };
+        match (std::mem::replace(&mut self.expect, after), header.is_first) {
+            (Expect::Anything, _) | (Expect::Start, true) => {}
+            (Expect::After(instances), false) if instances == header.preceding => {}
+            (Expect::After(instances), true) => self.report(offset, truncated(offset, instances)),
+            _ => self.report(
+                offset,
+                error!(Unreadable, "blocks are missing or out of order before byte {offset}"),
+            ),
+        }
+        let len = HEADER_BYTES + header.payload_bytes as usize;
+        if len > MAX_DOCUMENT_BYTES && !self.source.is_mapped() {
+            self.stopped = true;
+            bail!(
+                TooLarge,
+                "the block at byte {offset} is over the limit of {MAX_DOCUMENT_BYTES} bytes for a stream; \
+                 read it from a plain file"
+            );
+        }
+        // Workers verify payloads. But if no header follows this one, bytes may have been lost, and
+        // the next block may start anywhere.
+        let ahead = self.source.peek(len + HEADER_BYTES);
+        let cause = match ahead.split_at_checked(len) {
+            None => Some(format!("is truncated at byte {}", offset + ahead.len() as u64)),
+            Some((block, rest)) => (Header::parse(rest).is_err()
+                && crc32fast::hash(&block[HEADER_BYTES..]) != header.payload_checksum)
+                .then(|| "fails its checksum".to_owned()),
+        };
+        if let Some(cause) = cause {
+            self.resynchronize();
+            return Err(lost(&header, offset, &cause));
+        }
+        let payload = self.source.consume(len).split_off(HEADER_BYTES);
+        let before = |byte: u64| {
+            let within = u128::from(byte.saturating_sub(offset).min(len as u64));
+            (within * u128::from(header.instances)).div_ceil(len as u128) as usize
+        };
+        let selected = before(self.window.start)..before(self.window.end);
+        if !selected.is_empty() {
+            self.ready.push_back(Ok(Block { header, offset, payload, selected }));
+        }
+        Ok(())
+    }
+
+    /// Moves on to the next sound header, or to the end.
+    fn resynchronize(&mut self) {
+        self.expect = Expect::Anything;
+        self.source.skip(1);
+        loop {
+            let ahead = self.source.peek(1 << 16);
+            let len = ahead.len();
+            if len < HEADER_BYTES {
+                return self.source.skip(len);
+            }
+            let is_sound =
+                |&at: &usize| matches!(Header::parse(&ahead[at..]), Ok(_) | Err(Flaw::Version(_)));
+            match memmem::find_iter(ahead, &MAGIC).find(is_sound) {
+                Some(at) => return self.source.skip(at),
+                None => self.source.skip(len + 1 - HEADER_BYTES),
+            }
+        }
+    }
+}
+
+fn truncated(offset: u64, instances: u64) -> Error {
+    error!(
+        Unreadable,
+        "truncated at byte {offset}: there is no end mark after instance {instances}; copy or write the file again"
+    )
+}
+
+impl Iterator for Blocks {
+    type Item = Result<Block>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.ready.is_empty() && !self.stopped {
+            self.step();
+        }
+        self.ready.pop_front()
+    }
+}

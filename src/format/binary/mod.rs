@@ -1,0 +1,6 @@
+//! The binary format, which `docs/binary-format.md` specifies.
+
+pub mod blocks;
+pub mod header;
+pub mod packer;
+pub mod record;

@@ -1,0 +1,233 @@
+//! One instance within a block.
+
+use crate::error::{Result, bail, error};
+use crate::format::text::name;
+use crate::instance::{Atom, Instance, check_length};
+use crate::limits::{check_edges, check_shape};
+
+const ID: u8 = 1;
+const LABELS: u8 = 2;
+const ATOMS: u8 = 4;
+const LENGTHS: u8 = 8;
+const POINTS: u8 = 16;
+
+/// The bytes in one vertex index.
+#[inline]
+fn index_width(n: u64) -> usize {
+    match n {
+        ..=0x100 => 1,
+        0x101..=0x1_0000 => 2,
+        _ => 4,
+    }
+}
+
+pub fn encode(instance: &Instance, out: &mut Vec<u8>) {
+    let Instance { template, id, labels, atoms, lengths, points } = instance;
+    let sizes = [
+        (ID, id.len()),
+        (LABELS, labels.len()),
+        (ATOMS, atoms.len()),
+        (LENGTHS, lengths.len()),
+        (POINTS, points.len()),
+    ];
+    let sections =
+        sizes.iter().filter(|(_, size)| *size > 0).fold(0, |all, (section, _)| all | section);
+    out.extend([sections, template.k as u8]);
+    push_varint(out, template.n as u64);
+    push_varint(out, template.pruning.len() as u64);
+    for indices in [&template.predecessors, template.pruning.as_flattened()] {
+        match index_width(template.n as u64) {
+            1 => out.extend(indices.iter().map(|&index| index as u8)),
+            2 => out.extend(indices.iter().flat_map(|&index| (index as u16).to_le_bytes())),
+            _ => out.extend(indices.iter().flat_map(|&index| index.to_le_bytes())),
+        }
+    }
+    if sections == 0 {
+        return;
+    }
+    let start = out.len();
+    if !id.is_empty() {
+        push_string(out, id);
+    }
+    let mut previous = 0i64;
+    for &label in labels {
+        let step = label.wrapping_sub(std::mem::replace(&mut previous, label));
+        push_varint(out, (step << 1 ^ step >> 63) as u64);
+    }
+    atoms.iter().flat_map(|atom| &atom.parts).for_each(|part| push_string(out, part));
+    out.extend(lengths.iter().chain(points).flat_map(|number| number.to_le_bytes()));
+    // The size of the details goes before them, so that a count can step over them.
+    let end = out.len();
+    push_varint(out, (end - start) as u64);
+    let prefix = out.len() - end;
+    out[start..].rotate_right(prefix);
+}
+
+fn push_varint(out: &mut Vec<u8>, mut value: u64) {
+    while value >= 0x80 {
+        out.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    out.push(value as u8);
+}
+
+fn push_string(out: &mut Vec<u8>, text: &str) {
+    push_varint(out, text.len() as u64);
+    out.extend_from_slice(text.as_bytes());
+}
+
+/// Reads from the front of a slice. `None` means that the bytes ran out.
+struct Cursor<'a>(&'a [u8]);
+
+impl<'a> Cursor<'a> {
+    #[inline]
+    fn bytes(&mut self, len: u64) -> Option<&'a [u8]> {
+        self.0.split_off(..usize::try_from(len).ok()?)
+    }
+
+    #[inline]
+    fn varint(&mut self) -> Option<u64> {
+        let mut value = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = *self.0.split_off_first()?;
+            value |= u64::from(byte & 0x7f) << shift;
+            if byte < 0x80 {
+                return Some(value);
+            }
+        }
+        None
+    }
+
+    #[inline]
+    fn counted_bytes(&mut self) -> Option<&'a [u8]> {
+        let len = self.varint()?;
+        self.bytes(len)
+    }
+
+    fn floats(&mut self, len: usize) -> Option<impl Iterator<Item = f64> + use<'a>> {
+        let words: &[[u8; 8]] = bytemuck::cast_slice(self.bytes(8 * len as u64)?);
+        Some(words.iter().map(|&word| f64::from_le_bytes(word)))
+    }
+}
+
+/// Where the parts of one record lie in its block. Nothing but their sizes has been checked.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Record {
+    /// The offset of the indices.
+    pub start: usize,
+    pub n: u32,
+    pub pruning_edges: u32,
+    pub k: u8,
+    sections: u8,
+}
+
+impl Record {
+    /// Frames the record at `offset`, and returns it with the offset of the next.
+    #[inline]
+    pub fn frame(payload: &[u8], offset: usize) -> Option<(Self, usize)> {
+        let mut cursor = Cursor(payload.get(offset..)?);
+        let &[sections, k] = cursor.bytes(2)? else { return None };
+        let (n, pruning_edges) =
+            (cursor.varint()?.try_into().ok()?, cursor.varint()?.try_into().ok()?);
+        let record = Self { start: payload.len() - cursor.0.len(), n, pruning_edges, k, sections };
+        cursor.bytes(record.index_bytes()?)?;
+        if sections != 0 {
+            cursor.counted_bytes()?;
+        }
+        (sections < 2 * POINTS).then_some((record, payload.len() - cursor.0.len()))
+    }
+
+    #[inline]
+    fn index_bytes(&self) -> Option<u64> {
+        let (k, n) = (u64::from(self.k), u64::from(self.n));
+        Some((n.checked_sub(k)? * k + 2 * u64::from(self.pruning_edges)) * index_width(n) as u64)
+    }
+
+    /// The indices, and the details after them.
+    #[inline]
+    fn parts<'a>(&self, payload: &'a [u8]) -> Option<(&'a [u8], Cursor<'a>)> {
+        let mut cursor = Cursor(&payload[self.start..]);
+        let indices = cursor.bytes(self.index_bytes()?)?;
+        Some((indices, Cursor(if self.sections == 0 { &[] } else { cursor.counted_bytes()? })))
+    }
+
+    /// The id, empty if there is none; `None` if it is malformed.
+    #[inline]
+    pub fn id<'a>(&self, payload: &'a [u8]) -> Option<&'a str> {
+        if self.sections & ID == 0 {
+            return Some("");
+        }
+        str::from_utf8(self.parts(payload)?.1.counted_bytes()?).ok()
+    }
+
+    /// Fills and validates the template, and with `details` the rest but for the id.
+    pub fn decode(&self, payload: &[u8], details: bool, instance: &mut Instance) -> Result<()> {
+        let (k, n) = check_shape(self.k.into(), self.n.into())?;
+        check_edges((k * n) as u64 + u64::from(self.pruning_edges))?;
+        let malformed =
+            || error!(Invalid, "its id, labels, atoms, lengths or points are malformed");
+        let (indices, mut rest) =
+            self.id(payload).and(self.parts(payload)).ok_or_else(malformed)?;
+        instance.clear_details();
+        instance.template.reset(k, n);
+        match index_width(self.n.into()) {
+            1 => widen(indices, instance, |[index]| index.into()),
+            2 => widen(indices, instance, |index| u16::from_le_bytes(index).into()),
+            _ => widen(indices, instance, u32::from_le_bytes),
+        }
+        instance.template.validate()?;
+        if !details {
+            return Ok(());
+        }
+        self.decode_details(&mut rest, instance)
+            .filter(|()| rest.0.is_empty())
+            .ok_or_else(malformed)?;
+        instance
+            .lengths
+            .iter()
+            .filter(|length| !length.is_nan())
+            .try_for_each(|&d| check_length(d).map(drop))?;
+        if !instance.points.is_empty() {
+            instance.check_points(k, n)?;
+        }
+        if self.sections & LABELS != 0 && instance.has_repeated_labels() {
+            bail!(Invalid, "two of its vertices have the same label");
+        }
+        Ok(())
+    }
+
+    fn decode_details(&self, cursor: &mut Cursor, instance: &mut Instance) -> Option<()> {
+        let (k, n) = (instance.template.k, instance.template.n);
+        let count = |section: u8, len: usize| if self.sections & section == 0 { 0 } else { len };
+        if self.sections & ID != 0 {
+            cursor.counted_bytes()?;
+        }
+        let mut label = 0i64;
+        for _ in 0..count(LABELS, n) {
+            let zigzag = cursor.varint()?;
+            label = label.wrapping_add((zigzag >> 1) as i64 ^ -((zigzag & 1) as i64));
+            instance.labels.push(label);
+        }
+        for _ in 0..count(ATOMS, n) {
+            let mut part = || cursor.counted_bytes().map(name);
+            instance.atoms.push(Atom { parts: [part()?, part()?, part()?, part()?] });
+        }
+        instance.lengths.extend(cursor.floats(count(LENGTHS, instance.template.edge_count()))?);
+        instance.points.extend(cursor.floats(count(POINTS, k * n))?);
+        Some(())
+    }
+}
+
+fn widen<const WIDTH: usize>(
+    bytes: &[u8],
+    instance: &mut Instance,
+    index: impl Fn([u8; WIDTH]) -> u32,
+) {
+    let template = &mut instance.template;
+    let indices: &[[u8; WIDTH]] = bytemuck::cast_slice(bytes);
+    let (predecessors, pruning) = indices.split_at((template.n - template.k) * template.k);
+    template.predecessors.extend(predecessors.iter().map(|&bytes| index(bytes)));
+    template
+        .pruning
+        .extend(pruning.as_chunks().0.iter().map(|&[lower, upper]| [index(lower), index(upper)]));
+}

@@ -1,0 +1,172 @@
+//! From one JSON record to a checked instance.
+
+use std::borrow::Cow;
+
+use serde_json::error::Category;
+
+use super::parse::{Parsed, Whole};
+use crate::error::{Error, Result, bail, error};
+use crate::format::ReadOptions;
+use crate::format::text::trim;
+use crate::instance::graph::{Edge, Graph};
+use crate::instance::{Instance, Template, check_length};
+use crate::limits::check_shape;
+
+#[derive(Default)]
+pub struct JsonReader {
+    parsed: Parsed,
+}
+
+impl JsonReader {
+    /// Reads the record that starts on `line`. After an error, `instance` has the id if one was seen.
+    pub fn read(
+        &mut self,
+        record: &[u8],
+        line: u64,
+        options: &ReadOptions,
+        graph: &mut Graph,
+        instance: &mut Instance,
+    ) -> Result<()> {
+        instance.clear_details();
+        let record = trim(record);
+        let record = record.strip_suffix(b",").unwrap_or(record);
+        let text = match (str::from_utf8(record), options.code_page()) {
+            (Ok(text), _) => Cow::Borrowed(text),
+            (Err(_), Some(code_page)) => code_page.decode_without_bom_handling(record).0,
+            (Err(_), None) => String::from_utf8_lossy(record),
+        };
+        self.parsed.parse(&text, instance).map_err(|cause| describe(&cause, line))?;
+        if matches!(text, Cow::Owned(_)) && instance.id.contains(char::REPLACEMENT_CHARACTER) {
+            bail!(
+                Invalid,
+                "line {line}: the id is not UTF-8; name its code page, as in --encoding windows-1252"
+            );
+        }
+        self.build(options, graph, instance).map_err(|error| error.at_line(line))
+    }
+
+    fn build(
+        &mut self,
+        options: &ReadOptions,
+        graph: &mut Graph,
+        instance: &mut Instance,
+    ) -> Result<()> {
+        let size = |value: Option<i64>, key| match value.map(u64::try_from) {
+            Some(Ok(size)) => Ok(size),
+            Some(Err(_)) => bail!(Invalid, "\"{key}\" is negative"),
+            None => bail!(Invalid, "the key \"{key}\" is missing"),
+        };
+        let (k, n) = check_shape(size(self.parsed.k, "k")?, size(self.parsed.n, "n")?)?;
+        self.collect_edges(n, graph)?;
+        self.check_details(k, n, instance)?;
+        // Either branch bounds n by the size of the record before anything is allocated for it.
+        if self.parsed.has_sets {
+            self.collect_sets(k, n, &mut instance.template)?;
+        } else if graph.edges.len() + 1 < n {
+            let edges = graph.edges.len();
+            bail!(
+                NoOrder,
+                "{edges} edges cannot connect {n} vertices; is \"predecessor_sets\" missing?"
+            );
+        }
+        graph.index(n).map_err(|clash| clash.describe(graph, instance))?;
+        match self.parsed.has_sets {
+            true => instance.adopt_edges(graph),
+            false => instance.order(k, graph, options.order_budget),
+        }
+    }
+
+    fn collect_edges(&self, n: usize, graph: &mut Graph) -> Result<()> {
+        graph.edges.clear();
+        let plain = self.parsed.edges.iter().map(|&[Whole(a), Whole(b)]| ([a, b], None));
+        for ([a, b], length) in
+            plain.chain(self.parsed.distances.iter().map(|&(ends, d)| (ends, Some(d))))
+        {
+            let edge = || {
+                Ok(Edge::new(
+                    vertex(a, n)?,
+                    vertex(b, n)?,
+                    length.map_or(Ok(f64::NAN), check_length)?,
+                ))
+            };
+            graph
+                .edges
+                .push(edge().map_err(|error: Error| error.at(format_args!("edge {a}-{b}")))?);
+        }
+        Ok(())
+    }
+
+    fn check_details(&self, k: usize, n: usize, instance: &Instance) -> Result<()> {
+        if let Some(widths) = self.parsed.point_widths {
+            if widths != (k, k) {
+                bail!(Invalid, "some point does not have K = {k} coordinates");
+            }
+            instance.check_points(k, n)?;
+        }
+        if ![0, n].contains(&instance.labels.len()) || ![0, n].contains(&instance.atoms.len()) {
+            bail!(
+                Invalid,
+                "\"ddgp_labels\" and \"ddgp_atoms\" need one entry for each of the {n} vertices"
+            );
+        }
+        if instance.has_repeated_labels() {
+            bail!(Invalid, "\"ddgp_labels\" gives two vertices the same label");
+        }
+        Ok(())
+    }
+
+    fn collect_sets(&mut self, k: usize, n: usize, template: &mut Template) -> Result<()> {
+        let Parsed { sets, members, .. } = &mut self.parsed;
+        sets.retain(|&(owner, start, end)| start < end || !(1..=k as i64).contains(&owner));
+        sets.sort_unstable();
+        template.reset(k, n);
+        let mut next = k as i64 + 1;
+        for &(owner, start, end) in sets.iter() {
+            let set = &members[start..end];
+            vertex(owner, n).map_err(|error| error.at("\"predecessor_sets\""))?;
+            match owner {
+                _ if owner <= k as i64 => {
+                    bail!(Invalid, "vertex {owner} is in the seed, but has predecessors")
+                }
+                _ if owner < next => bail!(Invalid, "vertex {owner} has two predecessor sets"),
+                _ if owner > next => break,
+                _ if set.len() != k => {
+                    bail!(Invalid, "vertex {owner} has {} predecessors, not K = {k}", set.len())
+                }
+                _ => next += 1,
+            }
+            for &Whole(member) in set {
+                vertex(member, n).map_err(|error| {
+                    error.at(format_args!("the predecessors of vertex {owner}"))
+                })?;
+            }
+            template.push_predecessors(set.iter().map(|member| member.0 as u32 - 1));
+        }
+        if next <= n as i64 {
+            bail!(Invalid, "vertex {next} has no predecessor set, though n is {n}");
+        }
+        Ok(())
+    }
+}
+
+fn vertex(number: i64, n: usize) -> Result<u32> {
+    if !(1..=n as i64).contains(&number) {
+        bail!(Invalid, "vertex {number} is outside 1 to {n}");
+    }
+    Ok(number as u32 - 1)
+}
+
+fn describe(cause: &serde_json::Error, first_line: u64) -> Error {
+    let (text, line) = (cause.to_string(), first_line + (cause.line() as u64).saturating_sub(1));
+    let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
+    let what: String = what.chars().take(200).collect();
+    let fault = match cause.classify() {
+        _ if what == "recursion limit exceeded" => {
+            error!(TooLarge, "the JSON nests past the limit of 127 levels")
+        }
+        Category::Data => error!(Invalid, "{what}"),
+        Category::Eof => error!(Invalid, "the JSON stops short; is the line truncated?"),
+        _ => error!(Invalid, "this is not JSON: {what}"),
+    };
+    fault.at(format_args!("line {line}, column {}", cause.column()))
+}

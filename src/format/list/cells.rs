@@ -1,0 +1,85 @@
+//! Splits a row of a distance list into cells.
+
+use crate::format::text::{Fields, Line, is_blank, is_comment, trim};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Separator {
+    /// Runs of blanks.
+    Blanks,
+    /// One byte, as in CSV.
+    Byte(u8),
+    /// Runs of blanks and of one other byte, as MD-jeep and AMPL read them.
+    BlanksAnd(u8),
+}
+
+impl Separator {
+    /// Leaves no cells for a comment or an empty row. Quotes, padding, empty cells at either end
+    /// and a trailing `#` comment are dropped.
+    #[inline]
+    pub fn split(self, line: Line, cells: &mut Fields) {
+        let other = match self {
+            Self::Blanks => b'#',
+            Self::BlanksAnd(other) if !is_blank(other) => other,
+            Self::BlanksAnd(_) => b'#',
+            Self::Byte(_) => return self.split_slowly(line.text, cells),
+        };
+        // Any line that needs more thought has one of these, or does not start with a digit.
+        let is_plain = cells.split_at_blanks(line, [b'#', b'"', 0xa0, other]);
+        if !is_plain || cells.len() > 0 && !cells.get(line.text, 0)[0].is_ascii_digit() {
+            self.split_slowly(line.text, cells);
+        }
+    }
+
+    fn split_slowly(self, line: &[u8], cells: &mut Fields) {
+        cells.clear();
+        let content = trim(line);
+        if is_comment(content.strip_prefix(b"\"").unwrap_or(content)) {
+            return;
+        }
+        let (mut start, mut at, mut in_quotes, mut empties) = (0, 0, false, 0);
+        while start <= line.len() {
+            let starts_cell = || trim(&line[start..at]).is_empty();
+            let (ends_cell, ends_row) = match line.get(at) {
+                None => (true, true),
+                Some(b'"') => {
+                    in_quotes = !in_quotes && starts_cell();
+                    (false, false)
+                }
+                Some(_) if in_quotes => (false, false),
+                Some(b'#') if at > 0 && (is_blank(line[at - 1]) || at == start) => (true, true),
+                Some(_) => (self.ends_at(&line[..=at]), false),
+            };
+            if ends_cell {
+                let cell = unquote(&line[start..at.min(line.len())]);
+                if cell.is_empty() {
+                    empties += usize::from(matches!(self, Self::Byte(_)) && cells.len() > 0);
+                } else {
+                    (0..std::mem::take(&mut empties)).for_each(|_| cells.push(0, 0));
+                    let offset = cell.as_ptr().addr() - line.as_ptr().addr();
+                    cells.push(offset, offset + cell.len());
+                }
+                start = if ends_row { usize::MAX } else { at + 1 };
+            }
+            at += 1;
+        }
+    }
+
+    /// Whether `text` ends in a separator.
+    #[inline]
+    fn ends_at(self, text: &[u8]) -> bool {
+        match (self, text) {
+            (Self::Byte(byte) | Self::BlanksAnd(byte), [.., last]) if byte == *last => true,
+            (Self::Byte(_), _) => false,
+            (_, [.., 0..=b' '] | [.., 0xc2, 0xa0]) => true,
+            _ => false,
+        }
+    }
+}
+
+fn unquote(cell: &[u8]) -> &[u8] {
+    // A cell that a no-break space ended still has that character's first byte.
+    match trim(cell.strip_suffix(&[0xc2]).unwrap_or(cell)) {
+        [b'"', inner @ .., b'"'] | [b'\'', inner @ .., b'\''] => trim(inner),
+        bare => bare,
+    }
+}

@@ -1,0 +1,37 @@
+//! An instance as the 8-column list that MD-jeep and SBBU read.
+
+use crate::error::Result;
+use crate::format::csv::push_format;
+use crate::instance::{Atom, Instance};
+
+/// Both programs take the labels as the order and want them consecutive, so the vertices are
+/// renumbered from 1 in the instance's order.
+pub fn encode(instance: &Instance, out: &mut Vec<u8>) -> Result<()> {
+    let mut edges: Vec<_> = instance.template.edges().zip(instance.lengths()?).collect();
+    edges.sort_unstable_by_key(|&(ends, _)| ends);
+    let word = |vertex: u32, part: fn(&Atom) -> &str, unknown: &str| match instance
+        .atom(vertex)
+        .map(part)
+    {
+        None | Some("") => unknown.to_owned(),
+        Some(text) => text.replace(|c: char| !c.is_ascii_graphic() || c == '#' || c == '"', "_"),
+    };
+    let names: Vec<_> = (0..instance.template.n as u32)
+        .map(|vertex| [word(vertex, Atom::name, "X"), word(vertex, Atom::residue, "UNK")])
+        .collect();
+    for ([a, b], length) in edges {
+        let ([atom_a, residue_a], [atom_b, residue_b]) = (&names[a as usize], &names[b as usize]);
+        // MD-jeep wants a decimal point in every length, and 17 digits keep it exact.
+        let decimals = (16 - length.log10().floor().clamp(-300.0, 15.0) as isize) as usize;
+        let decimals = if length == 0.0 { 1 } else { decimals };
+        push_format(
+            out,
+            format_args!(
+                "{:5} {:5} {length:.decimals$} {length:.decimals$} {atom_a:>4} {atom_b:>4} {residue_a:>4} {residue_b:>4}\n",
+                a + 1,
+                b + 1
+            ),
+        );
+    }
+    Ok(())
+}

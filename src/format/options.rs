@@ -1,0 +1,82 @@
+//! The choices that reading leaves to the user.
+
+use encoding_rs::Encoding;
+
+use crate::error::{Result, bail};
+use crate::instance::DEFAULT_ORDER_BUDGET;
+use crate::instance::backbone::{DEFAULT_CUTOFF, check_cutoff};
+use crate::limits::check_shape;
+
+/// What to do with a distance list's edges whose lower bound is below the upper.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Intervals {
+    /// Give the list the status `intervals`.
+    #[default]
+    Refuse,
+    /// Take each interval's midpoint. The count is that of the graph if every length were known.
+    Exact,
+    /// Leave them out. The count is then an upper bound for the list.
+    Drop,
+}
+
+/// How to turn files into instances.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The dimension of a distance list that does not state one; 3 by default.
+    pub k: usize,
+    /// What to do with intervals.
+    pub intervals: Intervals,
+    /// Whether a distance list holds only the pruning edges of a chain. The chain then runs over
+    /// every label from the least to the greatest, and the lengths are ignored.
+    pub add_chain: bool,
+    /// The steps that a search for an order may take, beyond one pass over the graph.
+    pub order_budget: u64,
+    /// The cutoffs for structures, in ångströms: one instance a fragment for each. 5 by default.
+    pub cutoffs: Vec<f64>,
+    /// Whether to read every model of a structure, not only the first.
+    pub all_models: bool,
+    /// Whether to bridge the breaks in a chain, rather than end a fragment there.
+    pub join_breaks: bool,
+    /// The author's ids of the chains to read; all of them if empty.
+    pub chains: Vec<String>,
+    /// The code page, such as `windows-1252`, of JSON that is not Unicode.
+    pub encoding: Option<String>,
+}
+
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self {
+            k: 3,
+            intervals: Intervals::Refuse,
+            add_chain: false,
+            order_budget: DEFAULT_ORDER_BUDGET,
+            cutoffs: vec![DEFAULT_CUTOFF],
+            all_models: false,
+            join_breaks: false,
+            chains: Vec::new(),
+            encoding: None,
+        }
+    }
+}
+
+impl ReadOptions {
+    pub(crate) fn check(&self) -> Result<()> {
+        check_shape(self.k as u64, self.k as u64)?;
+        if self.cutoffs.is_empty() {
+            bail!(Invalid, "at least one cutoff is needed");
+        }
+        if let (Some(label), None) = (&self.encoding, self.code_page()) {
+            bail!(
+                Invalid,
+                "{label:?} is not a known encoding; try windows-1252, cp1251 or shift_jis"
+            );
+        }
+        self.cutoffs.iter().copied().try_for_each(check_cutoff)
+    }
+
+    pub(crate) fn code_page(&self) -> Option<&'static Encoding> {
+        Encoding::for_label_no_replacement(self.encoding.as_ref()?.as_bytes())
+    }
+}

@@ -1,0 +1,264 @@
+//! Lines, fields and numbers, as the text formats share them.
+
+use compact_str::CompactString;
+use memchr::memchr2;
+use wide::u8x16;
+
+use crate::error::{Result, error};
+use crate::limits::MAX_LINE_BYTES;
+
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    /// Without its ending.
+    pub text: &'a [u8],
+    /// From 1.
+    pub number: usize,
+    /// From the line's start to the end of the document, so that vector loads may run past it.
+    onwards: &'a [u8],
+}
+
+impl<'a> Line<'a> {
+    /// The part `from..to` of this line.
+    pub fn part(self, from: usize, to: usize) -> Self {
+        Self { text: &self.text[from..to], onwards: &self.onwards[from..], ..self }
+    }
+}
+
+/// Lines that end in LF, CRLF, CR or nothing.
+#[derive(Clone)]
+pub struct Lines<'a> {
+    rest: &'a [u8],
+    number: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a [u8]) -> Self {
+        Self { rest: text, number: 0 }
+    }
+
+    /// The text after the last line that was returned.
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Result<Line<'a>>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let onwards = self.rest;
+        if onwards.is_empty() {
+            return None;
+        }
+        self.number += 1;
+        let len = memchr2(b'\n', b'\r', &onwards[..onwards.len().min(MAX_LINE_BYTES + 1)])
+            .unwrap_or(onwards.len());
+        if len > MAX_LINE_BYTES {
+            self.rest = &[];
+            return Some(Err(error!(
+                TooLarge,
+                "line {} is over the limit of {MAX_LINE_BYTES} bytes", self.number
+            )));
+        }
+        self.rest = &onwards[len + ending_len(&onwards[len..])..];
+        Some(Ok(Line { text: &onwards[..len], number: self.number, onwards }))
+    }
+}
+
+/// The length of the line ending that `text` starts with.
+#[inline]
+pub fn ending_len(text: &[u8]) -> usize {
+    match text {
+        [b'\r', b'\n', ..] => 2,
+        [b'\r' | b'\n', ..] => 1,
+        _ => 0,
+    }
+}
+
+/// The fields of one line, as offsets, so that the buffer outlives the text.
+#[derive(Default)]
+pub struct Fields {
+    /// Start, end, start, end and so on.
+    bounds: Vec<u32>,
+}
+
+impl Fields {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.bounds.len() / 2
+    }
+
+    #[inline]
+    pub fn get<'a>(&self, line: &'a [u8], index: usize) -> &'a [u8] {
+        &line[self.bounds[2 * index] as usize..self.bounds[2 * index + 1] as usize]
+    }
+
+    pub fn clear(&mut self) {
+        self.bounds.clear();
+    }
+
+    pub fn push(&mut self, start: usize, end: usize) {
+        self.bounds.extend([start as u32, end as u32]);
+    }
+
+    /// Splits at runs of blanks, 64 bytes at a time. Returns whether the line is free of the
+    /// `special` bytes, for which the caller needs a slower rule.
+    #[inline]
+    pub fn split_at_blanks<const N: usize>(&mut self, line: Line, special: [u8; N]) -> bool {
+        self.bounds.clear();
+        let (mut previous_solid, mut any_special) = (0, 0);
+        for base in (0..line.text.len()).step_by(64) {
+            let len = (line.text.len() - base).min(64);
+            let (mut blanks, mut specials) = (0, 0);
+            for offset in (0..len).step_by(16) {
+                let bytes = load(&line.onwards[base + offset..]);
+                let hits = special
+                    .iter()
+                    .fold(u8x16::splat(0), |hits, &s| hits | bytes.cmp_eq(u8x16::splat(s)));
+                blanks |= u64::from(bytes.min(u8x16::splat(b' ')).cmp_eq(bytes).move_mask() as u16)
+                    << offset;
+                specials |= u64::from(hits.move_mask() as u16) << offset;
+            }
+            let within = !0 >> (64 - len);
+            let solid = !blanks & within;
+            let mut changes = solid ^ (solid << 1 | previous_solid);
+            self.bounds.extend((0..changes.count_ones()).map(|_| {
+                let position = base as u32 + changes.trailing_zeros();
+                changes &= changes.wrapping_sub(1);
+                position
+            }));
+            (previous_solid, any_special) = (solid >> 63, any_special | specials & within);
+        }
+        if previous_solid == 1 {
+            self.bounds.push(line.text.len() as u32);
+        }
+        any_special == 0
+    }
+}
+
+#[inline]
+fn load(bytes: &[u8]) -> u8x16 {
+    u8x16::new(bytes.first_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [b' '; 16];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        padded
+    }))
+}
+
+/// Spaces, tabs and control characters, such as the Ctrl-Z that ends old DOS files.
+#[inline]
+pub fn is_blank(byte: u8) -> bool {
+    byte <= b' '
+}
+
+/// Drops blanks, no-break spaces and stray byte-order marks from both ends.
+#[inline]
+pub fn trim(mut text: &[u8]) -> &[u8] {
+    loop {
+        text = match text {
+            [0..=b' ', rest @ ..] | [rest @ .., 0..=b' '] => rest,
+            [0xc2, 0xa0, rest @ ..] | [rest @ .., 0xc2, 0xa0] | [0xef, 0xbb, 0xbf, rest @ ..] => {
+                rest
+            }
+            _ => return text,
+        };
+    }
+}
+
+pub fn is_comment(trimmed: &[u8]) -> bool {
+    matches!(trimmed, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
+}
+
+/// `text` without `prefix`, in any letter case.
+#[inline]
+pub fn strip_keyword<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
+    let (start, rest) = text.split_at_checked(prefix.len())?;
+    start.eq_ignore_ascii_case(prefix.as_bytes()).then_some(rest)
+}
+
+/// A number, which may have a decimal comma or Fortran's `D` exponent.
+#[inline]
+pub fn parse_number(field: &[u8]) -> Option<f64> {
+    fast_float2::parse(field).ok().or_else(|| parse_respelled(field))
+}
+
+#[cold]
+fn parse_respelled(field: &[u8]) -> Option<f64> {
+    let mut respelled = [0; 64];
+    let respelled = respelled.get_mut(..field.len())?;
+    for (plain, &byte) in respelled.iter_mut().zip(field) {
+        *plain = match byte {
+            b',' => b'.',
+            b'd' | b'D' => b'e',
+            other => other,
+        };
+    }
+    fast_float2::parse(respelled).ok()
+}
+
+/// A whole number, which may be written as `12`, `12.0` or `1.200e+01`.
+#[inline]
+pub fn parse_label(field: &[u8]) -> Option<i64> {
+    let digit =
+        |value: i64, byte: &u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
+    let plain = (1..=18).contains(&field.len()).then(|| field.iter().try_fold(0, digit)).flatten();
+    plain.or_else(|| {
+        str::from_utf8(field).ok()?.parse().ok().or_else(|| whole(parse_number(field)?))
+    })
+}
+
+/// The number, if it is whole and small enough that no neighbour rounds to it.
+pub fn whole(number: f64) -> Option<i64> {
+    (number.fract() == 0.0 && number.abs() < (1u64 << 53) as f64).then_some(number as i64)
+}
+
+pub fn name(field: &[u8]) -> CompactString {
+    CompactString::from_utf8_lossy(field)
+}
+
+/// The start of `field` in quotes, for a message.
+pub fn quoted(field: &[u8]) -> String {
+    let ellipsis = if field.len() > 40 { "..." } else { "" };
+    format!(
+        "'{}{ellipsis}'",
+        String::from_utf8_lossy(&field[..field.len().min(40)]).replace(char::is_control, "?")
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn vector_splitting_matches_splitting_byte_by_byte() {
+        let (mut random, mut fields) = (Random::new(12, 0), Fields::default());
+        for len in (0..200).cycle().take(4000) {
+            let alphabet = [&b"ab \t\xe9"[..], b"a ", b"aaaaaaa #"][random.below(3)];
+            let mut text: Vec<u8> =
+                (0..len).map(|_| alphabet[random.below(alphabet.len())]).collect();
+            text.extend(&b"\nnext # line"[..1 + random.below(12)]);
+            let line = Lines::new(&text).next().unwrap().unwrap();
+            assert_eq!(fields.split_at_blanks(line, [b'#']), !line.text.contains(&b'#'));
+            let plain: Vec<_> =
+                line.text.split(|&byte| is_blank(byte)).filter(|field| !field.is_empty()).collect();
+            assert_eq!(
+                Vec::from_iter((0..fields.len()).map(|index| fields.get(line.text, index))),
+                plain
+            );
+        }
+    }
+
+    #[test]
+    fn labels_are_whole_numbers_in_any_spelling() {
+        for (text, label) in
+            [("12", 12), ("-3", -3), ("+4", 4), ("1.200e+01", 12), ("7,0", 7), ("1.0D1", 10)]
+        {
+            assert_eq!(parse_label(text.as_bytes()), Some(label));
+        }
+        for text in ["", "1.5", "x", "1e30", "nan", "99999999999999999999"] {
+            assert_eq!(parse_label(text.as_bytes()), None);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! An orthonormal frame on a mirror, for lateration and reflection in any dimension.
+
+use crate::instance::point;
+
+/// A direction shorter than this share of its edge is rounding noise: the mirror is degenerate.
+const LEAST_SINE: f64 = 1e-10;
+
+#[derive(Default)]
+pub struct Frame {
+    k: usize,
+    origin: Vec<f64>,
+    /// The axes within the mirror, then its normal; K numbers each.
+    axes: Vec<f64>,
+    /// Row i: the mirror's vertex i + 1 along the axes 0 to i.
+    triangle: Vec<f64>,
+    scratch: Vec<f64>,
+    /// Whether the mirror's points span too little to fix a hyperplane.
+    pub is_degenerate: bool,
+}
+
+#[inline]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(x, y)| x * y).sum()
+}
+
+#[inline]
+pub fn add_scaled(target: &mut [f64], factor: f64, direction: &[f64]) {
+    target.iter_mut().zip(direction).for_each(|(x, d)| *x += factor * d);
+}
+
+/// The height of `point` over the hyperplane through `origin`.
+#[inline]
+pub fn height(point: &[f64], origin: &[f64], normal: &[f64]) -> f64 {
+    point.iter().zip(origin).zip(normal).map(|((x, o), n)| (x - o) * n).sum()
+}
+
+#[inline]
+pub fn reflect(point: &mut [f64], origin: &[f64], normal: &[f64]) {
+    add_scaled(point, -2.0 * height(point, origin, normal), normal);
+}
+
+impl Frame {
+    /// Spans the frame on `mirror`, 1 to K vertices. The normal's sign is arbitrary.
+    pub fn span(&mut self, points: &[f64], k: usize, mirror: &[u32]) {
+        // The usual dimension, as a constant that unrolls every loop.
+        match (k, mirror) {
+            (3, &[a, b, c]) => self.span_inline(points, 3, &[a, b, c]),
+            _ => self.span_inline(points, k, mirror),
+        }
+    }
+
+    #[inline(always)]
+    fn span_inline(&mut self, points: &[f64], k: usize, mirror: &[u32]) {
+        (self.k, self.is_degenerate) = (k, false);
+        self.origin.resize(k, 0.0);
+        self.origin[..k].copy_from_slice(point(points, k, mirror[0]));
+        self.axes.resize(mirror.len() * k, 0.0);
+        self.triangle.resize(k * k, 0.0);
+        for index in 0..mirror.len() {
+            let (earlier, rest) = self.axes.split_at_mut(index * k);
+            let (axis, row) = (&mut rest[..k], &mut self.triangle[index * k..][..k]);
+            if let Some(&vertex) = mirror.get(index + 1) {
+                axis.copy_from_slice(point(points, k, vertex));
+                add_scaled(axis, -1.0, &self.origin[..k]);
+                let edge = dot(axis, axis).sqrt();
+                if orthonormalize(axis, earlier, row) > LEAST_SINE * edge {
+                    continue;
+                }
+                self.is_degenerate = true;
+            }
+            // Any direction will do, so start from the coordinate that the axes cover least.
+            let covered =
+                |i: usize| earlier.chunks_exact(k).map(|axis| axis[i] * axis[i]).sum::<f64>();
+            let least = (0..k).min_by(|&a, &b| covered(a).total_cmp(&covered(b)));
+            axis.iter_mut().enumerate().for_each(|(i, x)| *x = f64::from(Some(i) == least));
+            orthonormalize(axis, earlier, row);
+            row.fill(0.0);
+        }
+    }
+
+    pub fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    pub fn normal(&self) -> &[f64] {
+        &self.axes[self.axes.len() - self.k..]
+    }
+
+    /// Sets `foot` to where the two points at `lengths` from the mirror's vertices project on it.
+    /// Returns their squared height, which is negative if the spheres do not meet.
+    pub fn laterate(&mut self, lengths: &[f64], foot: &mut [f64]) -> f64 {
+        let (k, along) = (self.k, &mut self.scratch);
+        along.clear();
+        foot.copy_from_slice(&self.origin);
+        for (index, &length) in lengths[1..].iter().enumerate() {
+            let row = &self.triangle[index * k..][..=index];
+            let projection = (dot(row, row) + (lengths[0] - length) * (lengths[0] + length)) / 2.0;
+            along.push(if row[index] == 0.0 {
+                0.0
+            } else {
+                (projection - dot(row, along)) / row[index]
+            });
+            add_scaled(foot, along[index], &self.axes[index * k..][..k]);
+        }
+        lengths[0] * lengths[0] - dot(along, along)
+    }
+
+    /// Turns the normal of a frame on K vertices so that they and a point above it, in that order,
+    /// have positive orientation.
+    pub fn orient(&mut self) {
+        let (k, rows) = (self.k, &mut self.scratch);
+        rows.clone_from(&self.axes);
+        let mut is_negative = false;
+        for column in 0..k {
+            let size = |row: &usize| rows[row * k + column].abs();
+            let pivot = (column..k).max_by(|a, b| size(a).total_cmp(&size(b))).unwrap_or(column);
+            (0..k).for_each(|i| rows.swap(column * k + i, pivot * k + i));
+            let (top, below) = rows[column * k..].split_at_mut(k);
+            is_negative ^= (pivot != column) != (top[column] < 0.0);
+            below
+                .chunks_exact_mut(k)
+                .for_each(|row| add_scaled(row, -row[column] / top[column], top));
+        }
+        if is_negative {
+            self.axes[(k - 1) * k..].iter_mut().for_each(|x| *x = -*x);
+        }
+    }
+}
+
+/// Gram-Schmidt, twice over for accuracy. Writes the old vector's coordinates to `row`, and
+/// returns the last of them, its length off the earlier axes.
+#[inline(always)]
+fn orthonormalize(vector: &mut [f64], earlier: &[f64], row: &mut [f64]) -> f64 {
+    row.fill(0.0);
+    for _ in 0..2 {
+        for (axis, coordinate) in earlier.chunks_exact(vector.len()).zip(&mut *row) {
+            let share = dot(vector, axis);
+            add_scaled(vector, -share, axis);
+            *coordinate += share;
+        }
+    }
+    let length = dot(vector, vector).sqrt();
+    let inverse = 1.0 / length;
+    vector.iter_mut().for_each(|x| *x *= inverse);
+    row[earlier.len() / vector.len()] = length;
+    length
+}

@@ -1,0 +1,170 @@
+//! Counting again by branch and prune, to check the counter.
+
+mod exact;
+mod real;
+
+use super::check_tolerance;
+use crate::count::Reflections;
+use crate::error::{Error, Result, bail, error};
+use crate::instance::{Instance, Template};
+
+/// How to enumerate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// Whether to use the instance's own lengths, which may not be generic. By default the points
+    /// are random and the arithmetic exact.
+    pub own_distances: bool,
+    /// The error allowed in one of the instance's own lengths; 1e-6 by default.
+    pub tolerance: f64,
+    /// The most nodes of the tree to visit; ten million by default.
+    pub budget: u64,
+    /// The seed of the random points.
+    pub seed: u64,
+}
+
+impl Default for VerifyOptions {
+    fn default() -> Self {
+        Self { own_distances: false, tolerance: 1e-6, budget: 10_000_000, seed: 0 }
+    }
+}
+
+/// The count beside an enumeration.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Verification {
+    /// What the counter predicts.
+    pub log2_count: usize,
+    /// The realizations that branch and prune found.
+    pub enumerated: u64,
+    /// The branch code of a realization that no product of basis reflections reaches from the
+    /// first one found. It shows that the lengths are not generic.
+    pub outside_code: Option<Vec<bool>>,
+}
+
+impl Verification {
+    /// Whether the enumeration found the predicted coset, no more and no less.
+    pub fn agrees(&self) -> bool {
+        self.outside_code.is_none()
+            && 1u64.checked_shl(self.log2_count as u32) == Some(self.enumerated)
+    }
+
+    pub(crate) fn mismatch(&self) -> Option<Error> {
+        let counts = format_args!(
+            "enumeration found {} realizations, not 2^{}",
+            self.enumerated, self.log2_count
+        );
+        let bits =
+            |code: &[bool]| String::from_iter(code.iter().map(|&bit| if bit { '1' } else { '0' }));
+        (!self.agrees()).then(|| match (&self.outside_code, self.enumerated) {
+            (Some(code), _) => error!(
+                Mismatch,
+                "the branch code {} lies outside the predicted coset, so the lengths are not generic at this \
+                 tolerance; {counts}",
+                bits(code)
+            ),
+            (None, 0) => error!(Mismatch, "{counts}: the lengths cannot be met, or --tolerance is too tight"),
+            (None, _) => error!(Mismatch, "{counts}"),
+        })
+    }
+}
+
+/// Enumerates the realizations of `instance` by branch and prune. The enumeration uses nothing of
+/// the counter, which is consulted only to compare.
+///
+/// ```
+/// let instance = ddgp::Recipe::new(ddgp::Family::Glued, 2, 12).instance(0)?;
+/// assert!(ddgp::verify(&instance, &Default::default())?.agrees());
+/// # Ok::<(), ddgp::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If the budget runs out, or the instance's own lengths are wanted and missing.
+pub fn verify(instance: &Instance, options: &VerifyOptions) -> Result<Verification> {
+    check_tolerance(options.tolerance)?;
+    let (template, reflections) = (&instance.template, Reflections::new(&instance.template));
+    let mut result =
+        Verification { log2_count: reflections.iter().len(), enumerated: 0, outside_code: None };
+    let mut first: Option<Vec<bool>> = None;
+    let mut found = |code: &[bool]| {
+        result.enumerated += 1;
+        // A sum of pieces toggles a vertex exactly when it toggles the piece around it.
+        let first = first.get_or_insert_with(|| code.to_vec());
+        let toggled = |vertex: usize| code[vertex] != first[vertex];
+        let mut pieces = reflections.innermost.iter().enumerate();
+        if result.outside_code.is_none()
+            && pieces.any(|(vertex, &piece)| toggled(vertex) != toggled(piece as usize))
+        {
+            result.outside_code = Some(code[template.k..].to_vec());
+        }
+    };
+    let finished = if options.own_distances {
+        let space = real::RealSpace::new(template, instance.lengths()?, options.tolerance);
+        space.is_none_or(|space| enumerate(template, space, options.budget, &mut found))
+    } else {
+        enumerate(
+            template,
+            exact::ExactSpace::new(template, options.seed),
+            options.budget,
+            &mut found,
+        )
+    };
+    if !finished {
+        bail!(
+            GaveUp,
+            "enumeration passed its budget of {} nodes after {} of the 2^{} predicted realizations; raise --budget",
+            options.budget,
+            result.enumerated,
+            result.log2_count
+        );
+    }
+    Ok(result)
+}
+
+/// Points, and the two places for each vertex once its predecessors are placed.
+trait Space {
+    /// Works out both places.
+    fn prepare(&mut self, vertex: u32);
+    /// Takes one of them, and says whether the discretization edges hold.
+    fn place(&mut self, vertex: u32, branch: bool) -> bool;
+    /// Whether the pruning edge at this position has its length.
+    fn holds(&self, edge: usize) -> bool;
+}
+
+/// Depth-first search. Passes on each full branch code, and returns false if the budget ran out.
+fn enumerate(
+    template: &Template,
+    mut space: impl Space,
+    budget: u64,
+    found: &mut impl FnMut(&[bool]),
+) -> bool {
+    let (k, n) = (template.k, template.n);
+    let first_edge: Vec<_> =
+        (0..=n as u32).map(|v| template.pruning.partition_point(|edge| edge[1] < v)).collect();
+    let (mut code, mut vertex, mut steps) = (vec![false; n], k, 0);
+    loop {
+        if vertex == n {
+            found(&code);
+            // Looking at a realization takes time too, if far less than a node a vertex.
+            steps += n as u64 / 256;
+        } else {
+            steps += 1;
+            if steps > budget {
+                return false;
+            }
+            if !code[vertex] {
+                space.prepare(vertex as u32);
+            }
+            let mut edges = first_edge[vertex]..first_edge[vertex + 1];
+            if space.place(vertex as u32, code[vertex]) && edges.all(|edge| space.holds(edge)) {
+                vertex += 1;
+                continue;
+            }
+            vertex += 1;
+        }
+        let Some(open) = (k..vertex).rfind(|&above| !code[above]) else { return true };
+        code[open..vertex].fill(false);
+        (code[open], vertex) = (true, open);
+    }
+}
