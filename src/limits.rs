@@ -26,6 +26,12 @@ pub const MAX_JSON_BYTES: usize = 1 << 28;
 /// binary block that is not memory-mapped.
 pub const MAX_DOCUMENT_BYTES: usize = 1 << 30;
 
+/// The base-2 logarithm of the most realizations that are produced when all are asked for.
+pub const MAX_LOG2_ALL_SOLUTIONS: usize = 20;
+
+/// The most worker threads.
+pub const MAX_THREADS: usize = 4096;
+
 /// Checks a declared K and n, before anything is allocated for them.
 pub(crate) fn check_shape(k: u64, n: u64) -> Result<(usize, usize)> {
     if k == 0 {

@@ -54,6 +54,11 @@ impl Mirrors {
         holders
     }
 
+    /// After [`Self::mark_constrained`]: L, ascending.
+    pub fn relevant(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.marks).filter(|&(_, &mark)| mark != 0).map(|(vertex, _)| vertex)
+    }
+
     #[inline]
     pub fn is_knot(&self, vertex: u32) -> bool {
         self.marks[vertex as usize] & KNOT != 0

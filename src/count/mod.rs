@@ -33,6 +33,16 @@ pub enum Method {
     Sweep,
 }
 
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Structured => "structured",
+            Self::Dense => "dense",
+            Self::Sweep => "sweep",
+        })
+    }
+}
+
 /// The number of realizations for generic lengths, if there is any.
 ///
 /// It is relative to a fixed seed clique, so a rigid instance has two. It displays in decimal up

@@ -68,9 +68,15 @@ impl Reflections {
 
     /// Each reflection. One comes before those nested in it.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Reflection<'_>> + Clone {
-        let run = |places: &Range<u32>| &self.runs[places.start as usize..places.end as usize];
-        self.pieces
-            .iter()
-            .map(move |(first, places)| Reflection { first: *first, moved: run(places) })
+        (0..self.pieces.len()).map(|index| self.get(index))
+    }
+
+    pub(crate) fn starting_at(&self, first: u32) -> Option<Reflection<'_>> {
+        self.pieces.binary_search_by_key(&first, |piece| piece.0).ok().map(|index| self.get(index))
+    }
+
+    fn get(&self, index: usize) -> Reflection<'_> {
+        let (first, places) = &self.pieces[index];
+        Reflection { first: *first, moved: &self.runs[places.start as usize..places.end as usize] }
     }
 }

@@ -84,6 +84,11 @@ impl Structured {
         }
     }
 
+    /// After [`Self::count`]: L, ascending.
+    pub fn relevant(&self) -> impl Iterator<Item = u32> {
+        self.mirrors.relevant()
+    }
+
     /// After [`Self::count`]: the ties of each mirror at which the formula misses a piece.
     pub fn misses(&self, template: &Template, innermost_piece: &[u32]) -> Vec<Ties> {
         let context = Context { template, mirrors: &self.mirrors, innermost_piece };

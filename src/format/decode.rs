@@ -3,6 +3,8 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use bytes::Bytes;
+
 use super::binary::blocks::Block;
 use super::binary::record::Record;
 use super::json::read::JsonReader;
@@ -47,6 +49,15 @@ impl<'a> Id<'a> {
         if own.is_empty() { Self::Position(position) } else { Self::Text(own) }
     }
 
+    /// The file and the instance, for a message that has no row to go in.
+    pub fn place(self, origin: &Origin) -> String {
+        match self {
+            Self::Text(text) if text.starts_with(&origin.name) => text.to_owned(),
+            _ => format!("{}: instance {self}", origin.name),
+        }
+    }
+
+    #[inline(always)]
     pub fn push_to(self, out: &mut Vec<u8>) {
         match self {
             Self::Text(text) => csv::push_text(out, text),
@@ -74,6 +85,8 @@ pub struct Decoder {
     instance: Instance,
     graph: Graph,
     records: Vec<Record>,
+    /// The payload that they are in, if more of it is to come. Holding it keeps its address unique.
+    framed: Bytes,
     json: JsonReader,
     lists: ListReader,
     structures: StructureReader,
@@ -87,32 +100,30 @@ impl Decoder {
             instance: Instance::empty(),
             graph: Graph::default(),
             records: Vec::new(),
+            framed: Bytes::new(),
             json: JsonReader::default(),
             lists: ListReader::default(),
             structures: StructureReader::default(),
         }
     }
 
-    /// Visits what `chunk` holds. Fails, with no visit, if the input is in none of our formats.
+    /// Visits what `chunk` holds. If the input is in none of our formats, it fails with no visit,
+    /// and with an error that does not yet name the file.
     pub fn decode(&mut self, chunk: Chunk, origin: &Origin, visit: &mut Visit) -> Result<()> {
         let visit = &mut |id: Id, instance: Result<&Instance>| {
             visit(id, instance.map_err(|e| e.at(&origin.name)))
         };
         let whole_file = Id::Text(&origin.name);
         match chunk {
-            Chunk::Block(block) => {
-                let mut records = std::mem::take(&mut self.records);
-                match block.frame(&mut records) {
-                    Ok(()) => block.selected.clone().for_each(|index| {
-                        let (id, instance) = self.decode_record(&block, index, &records[index]);
-                        visit(id, instance);
-                    }),
-                    // Of the chunks that share a block, the first speaks for it.
-                    Err(fault) if block.selected.start == 0 => visit(whole_file, Err(fault)),
-                    Err(_) => {}
-                }
-                self.records = records;
-            }
+            Chunk::Block(block) => match self.frame(&block) {
+                Ok(()) => block.selected.clone().for_each(|index| {
+                    let (id, instance) = self.decode_record(&block, index);
+                    visit(id, instance);
+                }),
+                // Of the chunks that share a block, the first speaks for it.
+                Err(fault) if block.selected.start == 0 => visit(whole_file, Err(fault)),
+                Err(_) => {}
+            },
             Chunk::Json(chunk) => {
                 for record in chunk.records {
                     let Self { json, options, graph, instance, .. } = self;
@@ -122,24 +133,40 @@ impl Decoder {
                 }
             }
             Chunk::Document(source) => match source.into_text() {
-                Ok(text) => {
-                    self.decode_document(&text, origin, visit).map_err(|e| e.at(&origin.name))?
-                }
+                Ok(text) => self.decode_document(&text, origin, visit)?,
                 Err(fault) => visit(whole_file, Err(fault)),
             },
             Chunk::Fault(fault) => visit(whole_file, Err(fault)),
-            Chunk::Foreign(reason) => return Err(reason.at(&origin.name)),
+            Chunk::Foreign(reason) => return Err(reason),
         }
         Ok(())
     }
 
-    /// The instance at `index` in a framed block. An error does not yet name the file.
+    /// Checks `block` and finds its records, unless that was done for the chunk before.
+    pub fn frame(&mut self, block: &Block) -> Result<()> {
+        if !std::ptr::eq(&self.framed[..], &block.payload[..]) {
+            self.framed = Bytes::new();
+            block.frame(&mut self.records)?;
+            if block.selected.end < self.records.len() {
+                self.framed = block.payload.clone();
+            }
+        }
+        Ok(())
+    }
+
+    /// The records of the block that was framed last.
+    #[inline]
+    pub fn records(&self) -> &[Record] {
+        &self.records
+    }
+
+    /// The instance at `index` in that block. An error does not yet name the file.
     pub fn decode_record<'a>(
         &'a mut self,
         block: &'a Block,
         index: usize,
-        record: &Record,
     ) -> (Id<'a>, Result<&'a Instance>) {
+        let record = self.records[index];
         let (own_id, position) =
             (record.id(&block.payload).unwrap_or_default(), block.position(index));
         let decoded = record.decode(&block.payload, self.with_details, &mut self.instance);

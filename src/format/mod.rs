@@ -4,6 +4,7 @@
 //! chunks in order, and each worker's [`decode::Decoder`] turns a chunk into instances.
 
 pub(crate) mod binary;
+pub(crate) mod coordinates;
 pub(crate) mod csv;
 pub(crate) mod decode;
 pub(crate) mod json;

@@ -80,7 +80,7 @@ impl Iterator for Reader {
             let foreign = self
                 .decoder
                 .decode(chunk, &self.origin, &mut |_, read| ready.push_back(read.cloned()));
-            self.ready.extend(foreign.err().map(Err));
+            self.ready.extend(foreign.err().map(|error| Err(error.at(&self.origin.name))));
         }
         self.ready.pop_front()
     }

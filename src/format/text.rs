@@ -35,11 +35,6 @@ impl<'a> Lines<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         Self { rest: text, number: 0 }
     }
-
-    /// The text after the last line that was returned.
-    pub fn rest(&self) -> &'a [u8] {
-        self.rest
-    }
 }
 
 impl<'a> Iterator for Lines<'a> {

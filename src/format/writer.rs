@@ -107,7 +107,7 @@ impl<W: Write> Writer<W> {
             Format::DistanceList if !self.is_empty => {
                 Err(error!(
                     Invalid,
-                    "a .nmr file holds one instance, and there are more; write .ddgp or .jsonl, or pick one"
+                    "a .nmr file holds one instance, and there are more; write .ddgp or .jsonl, or pick one with --id or --position"
                 ))?;
             }
             Format::DistanceList | Format::JsonLines => self.out.write_all(encoded)?,

@@ -9,8 +9,9 @@ mod tests;
 
 use std::fmt;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail, error};
 use crate::instance::backbone::{CellList, DEFAULT_CUTOFF, check_cutoff};
 use crate::instance::{Instance, edge_length};
 use crate::limits::{check_edges, check_shape};
@@ -46,6 +47,8 @@ impl fmt::Display for Family {
 }
 
 /// How many pruning edges an instance gets, where its graph has room for them.
+///
+/// It displays as, and parses from, `8` or `0.25n`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Pruning {
@@ -53,6 +56,29 @@ pub enum Pruning {
     Edges(usize),
     /// This many for each vertex, rounded.
     PerVertex(f64),
+}
+
+impl fmt::Display for Pruning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Edges(edges) => write!(f, "{edges}"),
+            Self::PerVertex(density) => write!(f, "{density}n"),
+        }
+    }
+}
+
+impl FromStr for Pruning {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let parsed = match text.strip_suffix('n') {
+            Some(density) => density.parse().ok().map(Self::PerVertex),
+            None => text.parse().ok().map(Self::Edges),
+        };
+        parsed.ok_or_else(|| {
+            error!(Invalid, "expected a number of edges such as 8, or a share of n such as 0.25n")
+        })
+    }
 }
 
 impl Pruning {

@@ -1,0 +1,167 @@
+//! A file of rows that a later run can continue.
+//!
+//! A hidden note beside it says what the run is, and how far it had come at a recent moment. With
+//! no usable note, the run starts over and compares its rows with those in the file.
+
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Read, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::inputs::Inputs;
+use super::jobs::Position;
+use super::output::{hidden_beside, open_locked};
+use super::summary::Tally;
+use super::{RunError, RunResult, refuse};
+
+const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(250);
+
+#[derive(Default, Serialize, Deserialize)]
+struct Note {
+    release: String,
+    flags: String,
+    /// A hash of the inputs' names, sizes and times; `None` if one is a pipe.
+    inputs: Option<u64>,
+    jobs: usize,
+    tally: Tally,
+    bytes: u64,
+    /// Of those bytes, since a crash can lose some that were written.
+    checksum: u32,
+}
+
+impl Note {
+    /// `None` if it is missing, torn, or from another release, whose jobs may differ.
+    fn read(path: &Path) -> Option<Self> {
+        let note: Self = serde_json::from_slice(&fs::read(path).ok()?).ok()?;
+        (note.release == env!("CARGO_PKG_VERSION")).then_some(note)
+    }
+
+    fn is_true_of(&self, file: &File) -> io::Result<bool> {
+        let (mut rest, mut buffer) = (file.take(self.bytes), vec![0; 1 << 16]);
+        let mut hasher = crc32fast::Hasher::new();
+        while let read @ 1.. = rest.read(&mut buffer)? {
+            hasher.update(&buffer[..read]);
+        }
+        Ok(rest.limit() == 0 && hasher.finalize() == self.checksum)
+    }
+}
+
+fn fingerprint(inputs: &Inputs) -> Option<u64> {
+    let mut hasher = DefaultHasher::new();
+    for file in inputs.list.iter().flat_map(|input| input.files()) {
+        let about = file.metadata().ok().map(|about| (about.len(), about.modified().ok()));
+        (file, about).hash(&mut hasher);
+    }
+    inputs.total().map(|_| hasher.finish())
+}
+
+pub struct Resumable {
+    file: File,
+    path: PathBuf,
+    note: Note,
+    saved_at: Instant,
+    /// The bytes ahead in the file that this run has yet to reproduce.
+    to_compare: u64,
+    existing: Vec<u8>,
+}
+
+impl Resumable {
+    /// Opens the file where the run is to go on: at its start, unless `resume` is set.
+    pub fn open(
+        path: &Path,
+        resume: bool,
+        flags: String,
+        inputs: &Inputs,
+    ) -> RunResult<(Self, Position)> {
+        let failed = || RunError::writing(path.display());
+        let mut file = open_locked(path, path)?;
+        let release = env!("CARGO_PKG_VERSION").to_owned();
+        let mut note = Note { release, flags, inputs: fingerprint(inputs), ..Note::default() };
+        let earlier = Note::read(&hidden_beside(path, "resume")).filter(|_| resume);
+        let len = file.metadata().map_err(failed())?.len();
+        let mut to_compare = if resume { len } else { 0 };
+        if let Some(earlier) = earlier.filter(|_| len > 0) {
+            if (&earlier.flags, earlier.inputs) != (&note.flags, note.inputs) {
+                let what = if earlier.flags == note.flags { "inputs" } else { "flags" };
+                refuse!(
+                    "cannot resume {}: the {what} have changed; restore them, or run without --resume",
+                    path.display()
+                );
+            }
+            if note.inputs.is_some() {
+                to_compare = 0;
+                if earlier.is_true_of(&file).map_err(failed())? {
+                    note = earlier;
+                }
+            }
+        }
+        file.seek(io::SeekFrom::Start(note.bytes)).map_err(failed())?;
+        let position = Position { jobs: note.jobs, tally: note.tally.clone() };
+        let (path, saved_at) = (path.to_owned(), Instant::now());
+        let mut rows = Self { file, path, note, saved_at, to_compare, existing: Vec::new() };
+        if to_compare == 0 {
+            rows.file.set_len(rows.note.bytes).map_err(failed())?;
+            rows.save()?;
+        }
+        Ok((rows, position))
+    }
+
+    pub fn is_at_start(&self) -> bool {
+        self.note.bytes == 0
+    }
+
+    pub fn put(&mut self, bytes: &[u8]) -> RunResult {
+        let (old, new) = bytes.split_at(self.to_compare.min(bytes.len() as u64) as usize);
+        self.existing.resize(old.len(), 0);
+        self.file.read_exact(&mut self.existing).map_err(RunError::writing(self.path.display()))?;
+        if let Some(at) = self.existing.iter().zip(old).position(|(a, b)| a != b) {
+            return self.differs_at(self.note.bytes + at as u64);
+        }
+        self.to_compare -= old.len() as u64;
+        self.file.write_all(new).map_err(RunError::writing(self.path.display()))?;
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.note.checksum);
+        hasher.update(bytes);
+        self.note.checksum = hasher.finalize();
+        self.note.bytes += bytes.len() as u64;
+        Ok(())
+    }
+
+    /// Call when the file holds exactly the rows up to `position`.
+    pub fn checkpoint(&mut self, position: &Position) -> RunResult {
+        if self.to_compare > 0 || self.saved_at.elapsed() < CHECKPOINT_INTERVAL {
+            return Ok(());
+        }
+        self.note.jobs = position.jobs;
+        self.note.tally.clone_from(&position.tally);
+        self.save()
+    }
+
+    fn save(&mut self) -> RunResult {
+        self.saved_at = Instant::now();
+        let path = hidden_beside(&self.path, "resume");
+        match fs::write(&path, serde_json::to_vec(&self.note).unwrap_or_default()) {
+            // The folder is read-only, though the file is not. Comparison needs no note.
+            Err(cause) if cause.kind() == io::ErrorKind::PermissionDenied => Ok(()),
+            written => written.map_err(RunError::writing(path.display())),
+        }
+    }
+
+    pub fn finish(self) -> RunResult {
+        if self.to_compare > 0 {
+            return self.differs_at(self.note.bytes);
+        }
+        let _ = fs::remove_file(hidden_beside(&self.path, "resume"));
+        Ok(())
+    }
+
+    fn differs_at(&self, byte: u64) -> RunResult {
+        refuse!(
+            "cannot resume {}: from byte {byte} it is not what these inputs and flags give; \
+             restore them, or run without --resume",
+            self.path.display()
+        )
+    }
+}

@@ -1,0 +1,122 @@
+//! The totals of a run.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::count::Count;
+use crate::format::csv::push_format;
+
+/// The values of `log2_count` that are tallied in an array, which covers every vector lane.
+const ARRAY_BINS: usize = 256;
+
+/// What a run did.
+#[derive(Clone, Debug, Default)]
+pub struct Summary(pub(super) Tally);
+
+/// The instances with one value of `log2_count`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bin {
+    /// That value.
+    pub log2_count: usize,
+    /// How many instances have it.
+    pub instances: u64,
+    /// For how many of them the paper's formula is too low; `None` if it was not computed.
+    pub rank_formula_low: Option<u64>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Tally {
+    pub instances: u64,
+    pub failures: u64,
+    pub skipped_files: u64,
+    pub has_ranks: bool,
+    /// By `log2_count`: the instances for which the formula is right, and those for which it is low.
+    small: Vec<[u64; 2]>,
+    large: BTreeMap<usize, [u64; 2]>,
+}
+
+impl Tally {
+    #[inline]
+    pub fn add(&mut self, count: &Count) {
+        self.instances += 1;
+        self.bin(count.log2_count)[usize::from(count.rank_formula_is_low())] += 1;
+    }
+
+    pub fn add_failure(&mut self) {
+        self.instances += 1;
+        self.failures += 1;
+    }
+
+    #[inline]
+    fn bin(&mut self, log2_count: usize) -> &mut [u64; 2] {
+        if log2_count >= self.small.len() {
+            if log2_count >= ARRAY_BINS {
+                return self.large.entry(log2_count).or_default();
+            }
+            self.small.resize(log2_count + 1, [0; 2]);
+        }
+        &mut self.small[log2_count]
+    }
+
+    fn bins(&self) -> impl Iterator<Item = (usize, [u64; 2])> {
+        let large = self.large.iter().map(|(&value, &bin)| (value, bin));
+        self.small.iter().copied().enumerate().chain(large).filter(|&(_, bin)| bin != [0; 2])
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.instances += other.instances;
+        self.failures += other.failures;
+        self.skipped_files += other.skipped_files;
+        for (value, [right, low]) in other.bins() {
+            let bin = self.bin(value);
+            *bin = [bin[0] + right, bin[1] + low];
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.small.clear();
+        *self = Self { small: std::mem::take(&mut self.small), ..Self::default() };
+    }
+}
+
+impl Summary {
+    /// The instances, failures included. After a resumed run, those of the whole run.
+    pub fn instances(&self) -> u64 {
+        self.0.instances
+    }
+
+    /// The instances whose status is not `ok`.
+    pub fn failures(&self) -> u64 {
+        self.0.failures
+    }
+
+    /// The files in folders that were plainly not inputs.
+    pub fn skipped_files(&self) -> u64 {
+        self.0.skipped_files
+    }
+
+    /// The instances for which the paper's formula is too low; `None` if it was not computed.
+    pub fn rank_formula_low(&self) -> Option<u64> {
+        self.0.has_ranks.then(|| self.0.bins().map(|(_, [_, low])| low).sum())
+    }
+
+    /// The values of `log2_count` that occurred, ascending.
+    pub fn histogram(&self) -> impl Iterator<Item = Bin> {
+        self.0.bins().map(|(log2_count, [right, low])| Bin {
+            log2_count,
+            instances: right + low,
+            rank_formula_low: self.0.has_ranks.then_some(low),
+        })
+    }
+
+    pub(super) fn histogram_csv(&self) -> Vec<u8> {
+        let mut csv = b"log2_count,instances,rank_formula_low\n".to_vec();
+        for Bin { log2_count, instances, rank_formula_low } in self.histogram() {
+            let low = rank_formula_low.map_or(String::new(), |low| low.to_string());
+            push_format(&mut csv, format_args!("{log2_count},{instances},{low}\n"));
+        }
+        csv
+    }
+}

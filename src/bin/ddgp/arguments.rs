@@ -1,0 +1,202 @@
+//! The arguments that several commands share.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Stdout};
+use std::num::NonZero;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueHint};
+use ddgp::batch::{Batch, Output, Pick, RunOptions};
+use ddgp::{Family, Format, Intervals, Method, ReadOptions};
+
+use crate::Failure;
+
+pub const METHODS: [Method; 3] = [Method::Structured, Method::Dense, Method::Sweep];
+pub const FORMATS: [(&str, Format); 3] =
+    [("ddgp", Format::Binary), ("jsonl", Format::JsonLines), ("nmr", Format::DistanceList)];
+pub const FAMILIES: [Family; 5] =
+    [Family::Chain, Family::Tree, Family::Clique, Family::Glued, Family::Backbone];
+
+/// A parser for one of some named values.
+pub fn named<T: Clone + Send + Sync + 'static>(
+    choices: impl IntoIterator<Item = (impl ToString, T)>,
+) -> impl TypedValueParser<Value = T> {
+    let (names, values): (Vec<_>, Vec<_>) =
+        choices.into_iter().map(|(name, value)| (name.to_string(), value)).unzip();
+    PossibleValuesParser::new(names.clone()).map(move |given| {
+        values[names.iter().position(|name| *name == given).unwrap_or_default()].clone()
+    })
+}
+
+/// A parser for values that display as their names.
+pub fn one_of<T: Display + Copy + Send + Sync + 'static>(
+    values: impl IntoIterator<Item = T>,
+) -> impl TypedValueParser<Value = T> {
+    named(values.into_iter().map(|value| (value, value)))
+}
+
+/// A whole number, which may be written as `1e6` or `1_000_000`.
+pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+    let plain = text.replace('_', "");
+    let (digits, power) = plain.split_once(['e', 'E']).unwrap_or((&plain, "0"));
+    let value = || {
+        digits
+            .parse::<u64>()
+            .ok()?
+            .checked_mul(10u64.checked_pow(power.parse().ok()?)?)?
+            .try_into()
+            .ok()
+    };
+    value().ok_or_else(|| "expected a whole number, such as 1000 or 1e6".into())
+}
+
+#[derive(Args)]
+pub struct Inputs {
+    /// Files, folders, or - for standard input; plain or gzip
+    #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    threads: Threads,
+
+    /// The dimension of a list that does not state one
+    #[arg(long, default_value_t = ReadOptions::default().k, help_heading = "Distance lists")]
+    k: usize,
+    /// Treat lengths with lb < ub as known (the count if they were), or drop them (an upper bound)
+    #[arg(long, value_name = "HOW", default_value = "refuse", help_heading = "Distance lists",
+          value_parser = named([("refuse", Intervals::Refuse), ("exact", Intervals::Exact), ("drop", Intervals::Drop)]))]
+    intervals: Intervals,
+    /// The list holds only the pruning edges of a chain: add the chain's own
+    #[arg(long, help_heading = "Distance lists")]
+    add_chain: bool,
+    /// The steps that a search for an order may take
+    #[arg(long, value_name = "STEPS", value_parser = whole::<u64>, help_heading = "Distance lists",
+          default_value_t = ReadOptions::default().order_budget)]
+    order_budget: u64,
+
+    /// The reach of a pruning edge in ångströms, or a list such as 4,4.5,5
+    #[arg(long, value_name = "A", value_delimiter = ',', help_heading = "Structures",
+          default_values_t = ReadOptions::default().cutoffs)]
+    cutoff: Vec<f64>,
+    /// Which models to read
+    #[arg(long, value_name = "WHICH", default_value = "first", help_heading = "Structures", action = clap::ArgAction::Set,
+          value_parser = named([("first", false), ("all", true)]))]
+    models: bool,
+    /// Whether a break in a chain ends a fragment, or is bridged
+    #[arg(long, value_name = "HOW", default_value = "split", help_heading = "Structures", action = clap::ArgAction::Set,
+          value_parser = named([("split", false), ("join", true)]))]
+    breaks: bool,
+    /// Read only these chains, such as A,B
+    #[arg(
+        long,
+        alias = "chain",
+        value_name = "IDS",
+        value_delimiter = ',',
+        help_heading = "Structures"
+    )]
+    chains: Vec<String>,
+
+    /// The code page, such as windows-1252, of ids that are not Unicode
+    #[arg(long, value_name = "NAME", help_heading = "JSON")]
+    encoding: Option<String>,
+}
+
+impl Inputs {
+    pub fn batch(self) -> Batch {
+        let mut batch = Batch::new(self.inputs);
+        batch.run = self.threads.options();
+        let read = &mut batch.read;
+        read.k = self.k;
+        read.intervals = self.intervals;
+        read.add_chain = self.add_chain;
+        read.order_budget = self.order_budget;
+        read.cutoffs = self.cutoff;
+        read.all_models = self.models;
+        read.join_breaks = self.breaks;
+        read.chains = self.chains;
+        read.encoding = self.encoding;
+        batch
+    }
+}
+
+#[derive(Args)]
+pub struct Threads {
+    /// Worker threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZero<usize>>,
+}
+
+impl Threads {
+    pub fn options(&self) -> RunOptions {
+        let mut options = RunOptions::default();
+        options.threads = self.threads.map_or(0, NonZero::get);
+        options
+    }
+}
+
+#[derive(Args)]
+pub struct Destination {
+    /// Write to this file, not to standard output
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    #[arg(skip = io::stdout())]
+    stdout: Stdout,
+}
+
+impl Destination {
+    pub fn path(&self) -> Option<&PathBuf> {
+        self.output.as_ref().filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.path().is_none() && self.stdout.is_terminal()
+    }
+
+    /// In lower case; empty if there is none.
+    pub fn extension(&self) -> String {
+        self.path()
+            .and_then(|path| path.extension())
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase()
+    }
+
+    /// The format for instances: as stated, or by the extension, or else the `usual` one.
+    pub fn format(&self, stated: Option<Format>, usual: Option<Format>) -> Result<Format, Failure> {
+        let refusal = match stated.or(self.path().and_then(Format::from_path)).or(usual) {
+            _ if self.extension() == "gz" => {
+                "ddgp reads gzip but does not write it; pipe the output into gzip"
+            }
+            Some(Format::Binary) if self.is_terminal() => {
+                "the binary format is not for a terminal; use a pipe, -o FILE or --format jsonl"
+            }
+            Some(format) => return Ok(format),
+            None => "give -o a file that ends in .ddgp, .jsonl or .nmr, or pass --format",
+        };
+        Err(Failure::Call(refusal.into()))
+    }
+
+    pub fn output(&mut self) -> Output<'_> {
+        match self.path() {
+            Some(path) => Output::file(path),
+            None => Output::stream(&mut self.stdout),
+        }
+    }
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct Choice {
+    /// Take only the instance with this id
+    #[arg(long, allow_hyphen_values = true)]
+    id: Option<String>,
+    /// Take only the instance in this row of a count, from 1
+    #[arg(long, value_name = "N", value_parser = whole::<u64>)]
+    position: Option<u64>,
+}
+
+impl Choice {
+    pub fn pick(self) -> Option<Pick> {
+        self.id.map(Pick::Id).or(self.position.map(Pick::Position))
+    }
+}

@@ -1,0 +1,39 @@
+//! `ddgp convert`
+
+use clap::Args;
+use ddgp::Format;
+
+use crate::arguments::{Choice, Destination, FORMATS, Inputs, named};
+use crate::{Outcome, report};
+
+/// Pack any inputs into one .ddgp or .jsonl file, or one instance into an .nmr list
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  ddgp convert entries/ -o entries.ddgp\n  ddgp convert 1crn.pdb -o 1crn.nmr"
+)]
+pub struct Convert {
+    #[command(flatten)]
+    destination: Destination,
+    /// The format [default: by the file's extension]
+    #[arg(long, value_parser = named(FORMATS))]
+    format: Option<Format>,
+    #[command(flatten)]
+    choice: Choice,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+impl Convert {
+    pub fn run(mut self) -> Outcome {
+        let (batch, format) = (self.inputs.batch(), self.destination.format(self.format, None)?);
+        if let Some(pick) = self.choice.pick() {
+            batch.convert_one(&pick, format, self.destination.output())?;
+            return Ok(true);
+        }
+        report::watch(&batch.run, !self.destination.is_terminal(), || {
+            let on_failure =
+                |error: &ddgp::Error| report::say(&format!("{}: {error}", error.status()));
+            batch.convert(format, self.destination.output(), on_failure)
+        })
+    }
+}

@@ -1,0 +1,51 @@
+//! `ddgp count`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use ddgp::Method;
+use ddgp::batch::{CountOptions, Shard};
+
+use crate::arguments::{Destination, Inputs, METHODS, one_of};
+use crate::{Outcome, report};
+
+/// Count the realizations of each instance, as CSV
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  ddgp count instances.jsonl\n  ddgp count entries/ --cutoff 4,5 -o counts.csv"
+)]
+pub struct Count {
+    #[command(flatten)]
+    destination: Destination,
+    /// structured fills every column; dense ranks the paper's literal matrices; sweep gives the count alone
+    #[arg(long, default_value_t, value_parser = one_of(METHODS))]
+    method: Method,
+    /// Count only part I of N, from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Continue the interrupted run that wrote the output file
+    #[arg(long, requires = "output", conflicts_with = "timings")]
+    resume: bool,
+    /// Write the histogram of log2_count to this file, as CSV
+    #[arg(long, value_name = "FILE")]
+    summary: Option<PathBuf>,
+    /// Add a column with the seconds that each instance takes on its own
+    #[arg(long)]
+    timings: bool,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+impl Count {
+    pub fn run(mut self) -> Outcome {
+        let (mut batch, mut options) = (self.inputs.batch(), CountOptions::default());
+        batch.run.shard = self.shard.unwrap_or_default();
+        options.method = self.method;
+        options.resume = self.resume;
+        options.summary = self.summary;
+        options.timings = self.timings;
+        report::watch(&batch.run, !self.destination.is_terminal(), || {
+            batch.count(&options, self.destination.output())
+        })
+    }
+}

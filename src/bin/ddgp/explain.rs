@@ -1,0 +1,50 @@
+//! `ddgp explain`
+
+use clap::Args;
+use ddgp::View;
+use ddgp::batch::Pick;
+
+use crate::arguments::{Choice, Destination, Inputs, named};
+use crate::{Failure, Outcome};
+
+const VIEWS: [(&str, View); 5] = [
+    ("text", View::Text),
+    ("json", View::Json),
+    ("svg", View::Svg),
+    ("m", View::MatrixM),
+    ("v", View::MatrixV),
+];
+
+/// Show one instance, by default the first, in the paper's terms
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  ddgp explain instances.jsonl --id twin-pieces\n  ddgp explain 1crn.pdb --cutoff 4 -o hinges.svg"
+)]
+pub struct Explain {
+    #[command(flatten)]
+    destination: Destination,
+    /// The form; m and v are those matrices in Matrix Market form [default: by the file's extension, else text]
+    #[arg(long, value_parser = named(VIEWS))]
+    format: Option<View>,
+    #[command(flatten)]
+    choice: Choice,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+impl Explain {
+    pub fn run(mut self) -> Outcome {
+        let view = match (self.format, self.destination.extension().as_str()) {
+            (Some(view), _) => view,
+            (None, "json") => View::Json,
+            (None, "svg") => View::Svg,
+            (None, "mtx") => {
+                return Err(Failure::Call("choose the matrix with --format m or --format v".into()));
+            }
+            (None, _) => View::Text,
+        };
+        let pick = self.choice.pick().unwrap_or(Pick::Position(1));
+        self.inputs.batch().explain(&pick, view, self.destination.output())?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,104 @@
+//! The `ddgp` command.
+
+mod arguments;
+mod convert;
+mod count;
+mod explain;
+mod generate;
+mod mapped;
+mod report;
+mod scale;
+mod solve;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+use ddgp::batch::RunError;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Counts and builds the realizations of distance geometry instances, without searching the tree
+#[derive(Parser)]
+#[command(
+    name = "ddgp",
+    version,
+    max_term_width = 100,
+    after_help = "Example:\n  ddgp generate --family glued --k 3 --n 32 --count 1000000 | ddgp count - -o counts.csv\n\n\
+                  Exit codes: 0 if every row is ok, 1 if some row is not, 2 for a wrong call or a failed write."
+)]
+enum Command {
+    Count(count::Count),
+    Generate(generate::Generate),
+    Convert(convert::Convert),
+    Solve(solve::Solve),
+    Verify(verify::Verify),
+    Explain(explain::Explain),
+    Scale(scale::Scale),
+    /// Print a script that completes ddgp's commands and flags
+    #[command(
+        after_help = "Example:\n  ddgp completions bash > ~/.local/share/bash-completion/completions/ddgp"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    #[command(hide = true)]
+    ScaleTrial(scale::Trial),
+}
+
+/// Whether every row is `ok`.
+type Outcome = Result<bool, Failure>;
+
+enum Failure {
+    Run(RunError),
+    Call(String),
+    Stdout(io::Error),
+}
+
+impl From<RunError> for Failure {
+    fn from(error: RunError) -> Self {
+        Self::Run(error)
+    }
+}
+
+fn print(bytes: &[u8]) -> Outcome {
+    let mut out = io::stdout();
+    out.write_all(bytes).and_then(|()| out.flush()).map(|()| true).map_err(Failure::Stdout)
+}
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    mapped::report_lost_pages();
+    let outcome = match command {
+        Command::Count(command) => command.run(),
+        Command::Generate(command) => command.run(),
+        Command::Convert(command) => command.run(),
+        Command::Solve(command) => command.run(),
+        Command::Verify(command) => command.run(),
+        Command::Explain(command) => command.run(),
+        Command::Scale(command) => command.run(),
+        Command::ScaleTrial(command) => command.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "ddgp", &mut script);
+            print(&script)
+        }
+    };
+    let (code, message) = match outcome {
+        Ok(all_ok) => return ExitCode::from(u8::from(!all_ok)),
+        Err(Failure::Run(RunError::Write { source, .. }) | Failure::Stdout(source))
+            if source.kind() == io::ErrorKind::BrokenPipe =>
+        {
+            return ExitCode::SUCCESS;
+        }
+        Err(Failure::Run(RunError::Instance(error))) => (1, format!("{}: {error}", error.status())),
+        Err(Failure::Run(error)) => (2, error.to_string()),
+        Err(Failure::Call(message)) => (2, message),
+        Err(Failure::Stdout(cause)) => (2, format!("cannot write the output: {cause}")),
+    };
+    report::say(&format!("ddgp: {message}"));
+    ExitCode::from(code)
+}

@@ -1,0 +1,113 @@
+//! `ddgp scale`
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, io};
+
+use clap::Args;
+use clap::builder::TypedValueParser;
+use ddgp::scale::{self, Contender, Measurement, Study};
+use ddgp::{Family, Pruning};
+
+use crate::arguments::{Destination, FAMILIES, METHODS, one_of, whole};
+use crate::{Outcome, print, report};
+
+/// Measure time and memory over every combination of some lists, as CSV and a plot
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  ddgp scale --family chain,glued --n 100,1e3,1e4,1e5 --method structured,sweep --plot scale.svg"
+)]
+pub struct Scale {
+    #[command(flatten)]
+    destination: Destination,
+    /// The families
+    #[arg(long, value_delimiter = ',', value_parser = one_of(FAMILIES), default_values_t = Study::default().families)]
+    family: Vec<Family>,
+    /// The dimensions
+    #[arg(long, value_delimiter = ',', default_values_t = Study::default().dimensions)]
+    k: Vec<usize>,
+    /// The numbers of vertices
+    #[arg(long, value_delimiter = ',', value_parser = whole::<usize>, default_values_t = Study::default().sizes)]
+    n: Vec<usize>,
+    /// The pruning edges, as numbers or as shares of n
+    #[arg(long, value_name = "P", value_delimiter = ',', default_values_t = Study::default().pruning)]
+    pruning: Vec<Pruning>,
+    /// The methods; bp is branch and prune
+    #[arg(long, value_delimiter = ',', value_parser = contender(), default_values_t = Study::default().methods)]
+    method: Vec<Contender>,
+    /// The numbers of threads
+    #[arg(long, value_name = "N", value_delimiter = ',', default_values_t = Study::default().threads)]
+    threads: Vec<usize>,
+    /// The runs of each combination
+    #[arg(long, value_name = "N", default_value_t = Study::default().repeats)]
+    repeats: usize,
+    /// The instances in a run [default: fewer as n grows]
+    #[arg(long, value_parser = whole::<u64>)]
+    count: Option<u64>,
+    /// The generator's seed
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Give a method no larger n after a run that takes longer than this
+    #[arg(long, value_name = "SECONDS", default_value_t = Study::default().time_limit)]
+    time_limit: f64,
+    /// Write the fitted growth exponents to this file, as CSV
+    #[arg(long, value_name = "FILE")]
+    fits: Option<PathBuf>,
+    /// Write a log-log plot to this file, as SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+}
+
+fn contender() -> impl TypedValueParser<Value = Contender> {
+    one_of(METHODS.map(Contender::Count).into_iter().chain([Contender::BranchAndPrune]))
+}
+
+impl Scale {
+    pub fn run(mut self) -> Outcome {
+        let mut study = Study::default();
+        study.families = self.family;
+        study.dimensions = self.k;
+        study.sizes = self.n;
+        study.pruning = self.pruning;
+        study.methods = self.method;
+        study.threads = self.threads;
+        study.repeats = self.repeats;
+        study.instances = self.count;
+        study.seed = self.seed;
+        study.time_limit = self.time_limit;
+        study.fits = self.fits;
+        study.plot = self.plot;
+        let measure =
+            |trial: &scale::Trial| in_new_process(trial).unwrap_or_else(Measurement::failed);
+        let results = study.run(measure, self.destination.output())?;
+        report::say(results.fits_csv().trim_end());
+        Ok(results.failures() == 0)
+    }
+}
+
+fn in_new_process(trial: &scale::Trial) -> io::Result<Measurement> {
+    let child = Command::new(env::current_exe()?)
+        .args(["scale-trial", &trial.method.to_string(), &trial.threads.to_string()])
+        .arg(&trial.input)
+        .output()?;
+    serde_json::from_slice(&child.stdout)
+        .map_err(|_| io::Error::other(format!("the run ended with {}", child.status)))
+}
+
+/// One run of `ddgp scale`. Not a stable interface
+#[derive(Args)]
+pub struct Trial {
+    #[arg(value_parser = contender())]
+    method: Contender,
+    threads: usize,
+    input: PathBuf,
+}
+
+impl Trial {
+    pub fn run(self) -> Outcome {
+        print(
+            &serde_json::to_vec(&scale::Trial::new(self.input, self.method, self.threads).run())
+                .unwrap_or_default(),
+        )
+    }
+}

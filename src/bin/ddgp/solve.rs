@@ -1,0 +1,67 @@
+//! `ddgp solve`
+
+use std::path::PathBuf;
+
+use clap::Args;
+use ddgp::SolveOptions;
+use ddgp::batch::{Shard, Solutions, SolveRequest};
+
+use crate::arguments::{Destination, Inputs, whole};
+use crate::{Outcome, report};
+
+/// Find realizations from the distances
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  ddgp solve 1crn.nmr --solutions all --coordinates 1crn.pdb\n  \
+                        ddgp solve loose.jsonl --sample 100 --seed 7 --coordinates sample.csv"
+)]
+pub struct Solve {
+    #[command(flatten)]
+    destination: Destination,
+    /// How many realizations of each instance to produce
+    #[arg(long, value_name = "N|all", default_value = "1", value_parser = solutions)]
+    solutions: Solutions,
+    /// Draw this many uniformly instead
+    #[arg(long, value_name = "N", conflicts_with = "solutions", value_parser = whole::<u64>)]
+    sample: Option<u64>,
+    /// The seed of the sample
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Write the realizations to this .csv, .xyz or .pdb file
+    #[arg(long, value_name = "FILE")]
+    coordinates: Option<PathBuf>,
+    /// The error allowed in any length
+    #[arg(long, value_name = "LENGTH", default_value_t = SolveOptions::default().tolerance)]
+    tolerance: f64,
+    /// The most steps to spend on an instance
+    #[arg(long, value_name = "STEPS", value_parser = whole::<u64>, default_value_t = SolveOptions::default().budget)]
+    budget: u64,
+    /// A reflection is small if it moves no vertex further than this
+    #[arg(long, value_name = "LENGTH", default_value_t = SolveRequest::default().resolution)]
+    resolution: f64,
+    /// Solve only part I of N, from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+fn solutions(text: &str) -> Result<Solutions, String> {
+    if text == "all" { Ok(Solutions::All) } else { whole(text).map(Solutions::First) }
+}
+
+impl Solve {
+    pub fn run(mut self) -> Outcome {
+        let (mut batch, mut request) = (self.inputs.batch(), SolveRequest::default());
+        batch.run.shard = self.shard.unwrap_or_default();
+        request.solutions = self.sample.map_or(self.solutions, Solutions::Sample);
+        request.seed = self.seed;
+        request.coordinates = self.coordinates;
+        request.resolution = self.resolution;
+        request.options.tolerance = self.tolerance;
+        request.options.budget = self.budget;
+        report::watch(&batch.run, !self.destination.is_terminal(), || {
+            batch.solve(&request, self.destination.output())
+        })
+    }
+}

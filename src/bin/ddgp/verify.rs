@@ -1,0 +1,50 @@
+//! `ddgp verify`
+
+use clap::Args;
+use ddgp::VerifyOptions;
+use ddgp::batch::Shard;
+
+use crate::arguments::{Destination, Inputs, whole};
+use crate::{Outcome, report};
+
+/// Count again by branch and prune, and compare
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  ddgp generate --family glued --n 14 --count 1000 | ddgp verify -\n  \
+                        ddgp verify 1crn.nmr --own-distances"
+)]
+pub struct Verify {
+    #[command(flatten)]
+    destination: Destination,
+    /// Use the instance's own lengths, which may not be generic, in place of random exact points
+    #[arg(long)]
+    own_distances: bool,
+    /// The error allowed in one of the instance's own lengths
+    #[arg(long, value_name = "LENGTH", requires = "own_distances", default_value_t = VerifyOptions::default().tolerance)]
+    tolerance: f64,
+    /// The most nodes of the tree to visit for an instance
+    #[arg(long, value_name = "NODES", value_parser = whole::<u64>, default_value_t = VerifyOptions::default().budget)]
+    budget: u64,
+    /// The seed of the random points
+    #[arg(long, default_value_t = 0)]
+    seed: u64,
+    /// Verify only part I of N, from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    #[command(flatten)]
+    inputs: Inputs,
+}
+
+impl Verify {
+    pub fn run(mut self) -> Outcome {
+        let (mut batch, mut options) = (self.inputs.batch(), VerifyOptions::default());
+        batch.run.shard = self.shard.unwrap_or_default();
+        options.own_distances = self.own_distances;
+        options.tolerance = self.tolerance;
+        options.budget = self.budget;
+        options.seed = self.seed;
+        report::watch(&batch.run, !self.destination.is_terminal(), || {
+            batch.verify(&options, self.destination.output())
+        })
+    }
+}
