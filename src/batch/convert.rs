@@ -6,7 +6,7 @@ use super::output::Destination;
 use super::pipeline::{Outlet, Parcel};
 use super::{Batch, Output, Pick, RunError, RunResult, Summary};
 use crate::error::{Error, Result};
-use crate::format::decode::{Id, Origin};
+use crate::format::decode::{Detail, Id, Origin};
 use crate::format::{Format, WriteError, Writer};
 use crate::instance::Instance;
 
@@ -46,6 +46,7 @@ impl Batch {
         let tally = self.run_instances(
             &inputs,
             Grain::COARSE,
+            Detail::Atoms,
             || encode,
             |parcel| {
                 parcel.faults.iter().for_each(&mut on_failure);

@@ -9,13 +9,13 @@ use super::jobs::{Grain, Position};
 use super::pipeline::{Outlet, Parcel};
 use super::resume::Resumable;
 use super::{Batch, Output, RunResult, Summary, refuse};
-use crate::count::lanes::{self, LANES, Lanes, MAX_LANE_VERTICES, Packed};
-use crate::count::{Count, Counter, Method};
+use crate::count::lanes::{self, LANES, LaneCount, Lanes, MAX_LANE_VERTICES, Packed};
+use crate::count::{Counter, Method};
 use crate::error::Result;
 use crate::format::binary::blocks::Block;
 use crate::format::binary::record::Record;
 use crate::format::csv::push_format;
-use crate::format::decode::{Decoder, Id, Origin};
+use crate::format::decode::{Decoder, Detail, Id, Origin};
 use crate::format::split::Chunk;
 use crate::instance::Instance;
 use crate::limits::MAX_K;
@@ -56,7 +56,8 @@ impl Batch {
             _ => Grain::COARSE,
         };
         let new_worker = || {
-            let mut worker = Worker::new(Decoder::new(self.read.clone(), false), options);
+            let mut worker =
+                Worker::new(Decoder::new(self.read.clone(), Detail::Template), options);
             move |chunk, origin: &Origin, outlet: &mut Outlet| {
                 worker.count(chunk, origin, &mut outlet.parcel)
             }
@@ -141,8 +142,8 @@ struct Worker {
     /// K, n and the index of each record that fits a lane, as one key to sort by.
     candidates: Vec<u32>,
     group: Vec<Packed>,
-    /// For each record, its count if a lane has given one.
-    counts: Vec<Option<Count>>,
+    /// For each record, what its lane gave, if it had one.
+    counts: Vec<LaneCount>,
 }
 
 impl Worker {
@@ -177,19 +178,20 @@ impl Worker {
         let Self { method, decoder, lanes, candidates, group, counts, .. } = self;
         let records = decoder.records();
         counts.clear();
-        counts.resize(records.len(), None);
+        counts.resize(records.len(), LaneCount::default());
         candidates.clear();
-        candidates.extend(block.selected.clone().filter_map(|index| {
-            let Record { k, n, pruning_edges, .. } = records[index];
+        let selected = block.selected.clone().zip(&records[block.selected.clone()]);
+        candidates.extend(selected.filter_map(|(index, &Record { k, n, pruning_edges, .. })| {
             let fits = (1..=MAX_K).contains(&k.into())
                 && n <= MAX_LANE_VERTICES as u32
                 && pruning_edges <= 0xffff;
             fits.then_some(u32::from(k) << 24 | n << 16 | index as u32)
         }));
         candidates.sort_unstable();
-        for keys in
-            candidates.chunk_by(|a, b| a >> 24 == b >> 24).flat_map(|same_k| same_k.chunks(LANES))
-        {
+        let mut rest = &candidates[..];
+        while let Some(first) = rest.first() {
+            let len = rest.partition_point(|key| key >> 24 == first >> 24).min(LANES);
+            let keys = rest.split_off(..len).unwrap_or_default();
             let (k, indices) =
                 ((keys[0] >> 24) as usize, keys.iter().map(|&key| key as u16 as usize));
             group.clear();
@@ -199,39 +201,43 @@ impl Worker {
             }));
             if lanes::is_faster(*method, group[group.len() - 1].n.into(), group.len()) {
                 let results = lanes.count(k, &block.payload, group, *method != Method::Sweep);
-                for (lane, (index, packed)) in indices.zip(&*group).enumerate() {
-                    counts[index] = results.get(lane, packed.n.into());
-                }
+                indices.enumerate().for_each(|(lane, index)| counts[index] = results.lane(lane));
             }
         }
     }
 
     /// A record that no lane counted, or that one found invalid, takes the plain route.
     fn push_block_rows(&mut self, block: &Block, origin: &Origin, parcel: &mut Parcel) {
-        for index in block.selected.clone() {
-            let record = &self.decoder.records()[index];
-            if let (Some(count), Some(id)) = (&self.counts[index], record.id(&block.payload)) {
-                let shape = Shape {
-                    k: record.k.into(),
-                    n: record.n as usize,
-                    pruning_edges: record.pruning_edges as usize,
-                };
-                parcel.tally.add(count);
-                count_rows::push(
-                    &mut parcel.rows,
-                    Id::new(id, block.position(index)),
-                    shape,
-                    count,
-                );
-            } else {
-                let (id, instance) = self.decoder.decode_record(block, index);
-                self.single.push_row(
-                    id,
-                    instance.map_err(|error| error.at(&origin.name)),
-                    origin,
-                    parcel,
-                );
+        let mut next = block.selected.start;
+        loop {
+            next += self.push_lane_rows(block, next, parcel);
+            if next == block.selected.end {
+                return;
             }
+            let (id, instance) = self.decoder.decode_record(block, next);
+            self.single.push_row(
+                id,
+                instance.map_err(|error| error.at(&origin.name)),
+                origin,
+                parcel,
+            );
+            next += 1;
         }
+    }
+
+    /// Writes the rows from `first` on for as long as lanes have their counts, and says how many.
+    #[inline(never)]
+    fn push_lane_rows(&self, block: &Block, first: usize, parcel: &mut Parcel) -> usize {
+        let (indices, payload) = (first..block.selected.end, &block.payload[..]);
+        let rows = self.decoder.records()[indices.clone()].iter().zip(&self.counts[indices]);
+        let written = rows.zip(block.position(first)..).map_while(|((record, lane), position)| {
+            let (k, n) = (usize::from(record.k), usize::from(record.n as u8));
+            let (count, id) = (lane.get(n.wrapping_sub(k))?, record.id(payload)?);
+            let shape = Shape { k, n, pruning_edges: record.pruning_edges as usize };
+            parcel.tally.add(&count);
+            count_rows::push(&mut parcel.rows, Id::new(id, position), shape, &count);
+            Some(())
+        });
+        written.count()
     }
 }

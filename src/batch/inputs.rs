@@ -10,7 +10,7 @@ use walkdir::WalkDir;
 
 use super::{Batch, RunResult, refuse};
 use crate::error::{Error, error};
-use crate::format::decode::{Decoder, Origin};
+use crate::format::decode::{Decoder, Detail, Origin};
 use crate::format::list::mdf::distance_file;
 use crate::format::sniff::is_named_as_input;
 use crate::format::source::Source;
@@ -170,7 +170,7 @@ fn keep_clear_of(output: &Path, batch: &Batch, list: &mut Vec<Input>) -> RunResu
         }
     };
     let is_foreign = |input: &Input| {
-        let mut decoder = Decoder::new(batch.read.clone(), false);
+        let mut decoder = Decoder::new(batch.read.clone(), Detail::Template);
         let first = input.chunks(1).next();
         first.is_some_and(|chunk| decoder.decode(chunk, &input.origin, &mut |_, _| {}).is_err())
     };

@@ -7,7 +7,7 @@ use super::pipeline::{self, Outlet, Parcel};
 use super::summary::Tally;
 use super::{Batch, RunResult};
 use crate::error::Result;
-use crate::format::decode::{Decoder, Id, Origin};
+use crate::format::decode::{Decoder, Detail, Id, Origin};
 use crate::format::split::{Chunk, Splitter};
 use crate::instance::Instance;
 
@@ -104,16 +104,17 @@ impl Batch {
         Ok(position.tally)
     }
 
-    /// Runs workers that take one instance, with all its details, at a time.
+    /// Runs workers that take one instance at a time.
     pub(super) fn run_instances<W: FnMut(Id, Result<&Instance>, &Origin, &mut Outlet)>(
         &self,
         inputs: &Inputs,
         grain: Grain,
+        detail: Detail,
         new_worker: impl Fn() -> W + Sync,
         mut sink: impl FnMut(&Parcel) -> RunResult + Send,
     ) -> RunResult<Tally> {
         let new_worker = || {
-            let (mut work, mut decoder) = (new_worker(), Decoder::new(self.read.clone(), true));
+            let (mut work, mut decoder) = (new_worker(), Decoder::new(self.read.clone(), detail));
             move |chunk, origin: &Origin, outlet: &mut Outlet| {
                 decoder.decode(chunk, origin, &mut |id, instance| {
                     work(id, instance, origin, outlet);

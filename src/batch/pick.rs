@@ -3,7 +3,7 @@
 use super::inputs::Inputs;
 use super::{Batch, Output, RunError, RunResult, refuse};
 use crate::explain::{Explanation, View};
-use crate::format::decode::{Decoder, Id};
+use crate::format::decode::{Decoder, Detail, Id};
 use crate::format::split::Chunk;
 use crate::instance::Instance;
 
@@ -44,7 +44,7 @@ impl Batch {
     }
 
     fn find(&self, pick: &Pick, inputs: &Inputs) -> RunResult<Instance> {
-        let mut decoder = Decoder::new(self.read.clone(), true);
+        let mut decoder = Decoder::new(self.read.clone(), Detail::Atoms);
         let (mut rows, mut found, mut first_fault) = (0, None, None);
         for input in &inputs.list {
             for chunk in input.chunks(usize::MAX) {

@@ -12,7 +12,7 @@ use crate::count::{Count, Counter, Method};
 use crate::error::{Result, bail};
 use crate::format::coordinates::{Encoder, Layout};
 use crate::format::csv::push_format;
-use crate::format::decode::{Id, Origin};
+use crate::format::decode::{Detail, Id, Origin};
 use crate::geometry::realizations::numbered;
 use crate::geometry::{SolveOptions, check_tolerance, solve};
 use crate::instance::Instance;
@@ -102,7 +102,8 @@ impl Batch {
                 outlet.parcel.rows.push(b'\n');
             }
         };
-        let tally = self.run_instances(&inputs, Grain::FINE, new_worker, |parcel| {
+        let detail = if layout.is_some() { Detail::Atoms } else { Detail::Geometry };
+        let tally = self.run_instances(&inputs, Grain::FINE, detail, new_worker, |parcel| {
             if let Some((file, framer)) = &mut coordinates {
                 let written = parcel.each_item().try_for_each(|item| framer.write(item, file));
                 written.map_err(RunError::writing(&file.name))?;

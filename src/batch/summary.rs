@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::count::Count;
 use crate::format::csv::push_format;
 
-/// The values of `log2_count` that are tallied in an array, which covers every vector lane.
-const ARRAY_BINS: usize = 256;
+/// The values of `log2_count` that are tallied in an array. Larger ones are rare, and go in a map.
+const ARRAY_BINS: usize = 4096;
 
 /// What a run did.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +38,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, count: &Count) {
         self.instances += 1;
         self.bin(count.log2_count)[usize::from(count.rank_formula_is_low())] += 1;
@@ -49,14 +49,21 @@ impl Tally {
         self.failures += 1;
     }
 
-    #[inline]
+    #[inline(always)]
     fn bin(&mut self, log2_count: usize) -> &mut [u64; 2] {
-        if log2_count >= self.small.len() {
-            if log2_count >= ARRAY_BINS {
-                return self.large.entry(log2_count).or_default();
-            }
-            self.small.resize(log2_count + 1, [0; 2]);
+        if log2_count < self.small.len() {
+            &mut self.small[log2_count]
+        } else {
+            self.far_bin(log2_count)
         }
+    }
+
+    #[cold]
+    fn far_bin(&mut self, log2_count: usize) -> &mut [u64; 2] {
+        if log2_count >= ARRAY_BINS {
+            return self.large.entry(log2_count).or_default();
+        }
+        self.small.resize(log2_count + 1, [0; 2]);
         &mut self.small[log2_count]
     }
 

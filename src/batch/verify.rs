@@ -7,7 +7,7 @@ use super::{Batch, Output, RunResult, Summary};
 use crate::count::Count;
 use crate::error::Result;
 use crate::format::csv::push_format;
-use crate::format::decode::{Id, Origin};
+use crate::format::decode::{Detail, Id, Origin};
 use crate::geometry::{VerifyOptions, check_tolerance, verify};
 use crate::instance::Instance;
 
@@ -55,6 +55,7 @@ impl Batch {
         let tally = self.run_instances(
             &inputs,
             Grain::FINE,
+            Detail::Geometry,
             || push_row,
             |parcel| rows.send(&parcel.rows),
         )?;

@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::both;
 use crate::buckets::Buckets;
 use crate::instance::Template;
 
@@ -85,9 +86,12 @@ impl Mirrors {
             let constrained =
                 template.mirrors().filter(|&(vertex, _)| self.marks[vertex as usize] != 0);
             let arcs = constrained.flat_map(|(vertex, set)| set.iter().map(move |&u| (u, vertex)));
-            self.successors.fill(template.n, arcs);
-            self.pruned
-                .fill(template.n, template.pruning.iter().flat_map(|&[a, b]| [(a, b), (b, a)]));
+            let ends = template.pruning.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
+            both(
+                template,
+                || self.successors.fill(template.n, arcs),
+                || self.pruned.fill(template.n, ends),
+            );
         }
     }
 

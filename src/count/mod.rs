@@ -20,6 +20,19 @@ pub use reflections::{Reflection, Reflections};
 use structured::Structured;
 use sweep::Sweep;
 
+/// Below this many vertices, a step takes less time than waking a thread.
+const PARALLEL_VERTICES: usize = 8192;
+
+/// Runs two steps, side by side if the template is large.
+#[inline]
+fn both<A: Send, B: Send>(
+    template: &Template,
+    a: impl FnOnce() -> A + Send,
+    b: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    if template.n >= PARALLEL_VERTICES { rayon::join(a, b) } else { (a(), b()) }
+}
+
 /// How to count. All methods give the same [`Count::log2_count`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -9,20 +9,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::Count;
 pub use super::block::Ties;
 use super::block::{Blocks, Context, Correction};
 use super::mirrors::Mirrors;
 use super::sweep::Sweep;
 use super::tile::TILE_COLUMNS;
+use super::{Count, PARALLEL_VERTICES, both};
 use crate::instance::Template;
 
 /// A tile widens for a mirror with many roots, up to this many columns and this many bits in all.
 const WIDEST_TILE: usize = 4096;
 const LARGEST_TILE_BITS: usize = 1 << 28;
-
-/// Below this many vertices, a tile takes less time than waking a thread.
-const PARALLEL_VERTICES: usize = 8192;
 
 #[derive(Default)]
 pub struct Structured {
@@ -34,9 +31,12 @@ pub struct Structured {
 
 impl Structured {
     pub fn count(&mut self, template: &Template, sweep: &mut Sweep) -> Count {
-        let log2_count = sweep.run(template);
-        let constrained = self.mirrors.mark_constrained(template);
-        self.mirrors.find_shared(template);
+        let find_mirrors = || {
+            let constrained = self.mirrors.mark_constrained(template);
+            self.mirrors.find_shared(template);
+            constrained
+        };
+        let (constrained, log2_count) = both(template, find_mirrors, || sweep.run(template));
         let Correction { tied, missed } = match self.mirrors.roots.len() {
             0 => Correction::default(),
             _ => self.correct(template, sweep.innermost()),

@@ -246,9 +246,13 @@ fn lanes_match_the_scalar_path_on_valid_and_damaged_templates() {
         let (full, bare) =
             (lanes.count(k, &bytes, &packed, true), lanes.count(k, &bytes, &packed, false));
         for (lane, (template, expected)) in packed.iter().zip(expected).enumerate() {
-            assert_eq!(full.get(lane, template.n.into()), expected, "K = {k}, lane {lane}");
             assert_eq!(
-                bare.get(lane, template.n.into()),
+                full.lane(lane).get(usize::from(template.n) - k),
+                expected,
+                "K = {k}, lane {lane}"
+            );
+            assert_eq!(
+                bare.lane(lane).get(usize::from(template.n) - k),
                 expected.map(|count| Count { ranks: None, ..count })
             );
         }

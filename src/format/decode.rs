@@ -61,7 +61,7 @@ impl<'a> Id<'a> {
     pub fn push_to(self, out: &mut Vec<u8>) {
         match self {
             Self::Text(text) => csv::push_text(out, text),
-            Self::Position(position) => csv::push_integer(out, position),
+            Self::Position(position) => csv::push_position(out, position),
         }
     }
 }
@@ -78,10 +78,20 @@ impl fmt::Display for Id<'_> {
 /// Receives each instance, or the reason why there is none.
 pub type Visit<'v> = dyn FnMut(Id, Result<&Instance>) + 'v;
 
+/// How much of an instance is needed.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Detail {
+    /// The template and the id.
+    Template,
+    /// Labels, lengths and points too.
+    Geometry,
+    /// The names of the atoms too.
+    Atoms,
+}
+
 pub struct Decoder {
     options: ReadOptions,
-    /// Whether labels, atoms, lengths and points are needed, or only templates and ids.
-    with_details: bool,
+    detail: Detail,
     instance: Instance,
     graph: Graph,
     records: Vec<Record>,
@@ -93,10 +103,10 @@ pub struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(options: ReadOptions, with_details: bool) -> Self {
+    pub fn new(options: ReadOptions, detail: Detail) -> Self {
         Self {
             options,
-            with_details,
+            detail,
             instance: Instance::empty(),
             graph: Graph::default(),
             records: Vec::new(),
@@ -169,7 +179,8 @@ impl Decoder {
         let record = self.records[index];
         let (own_id, position) =
             (record.id(&block.payload).unwrap_or_default(), block.position(index));
-        let decoded = record.decode(&block.payload, self.with_details, &mut self.instance);
+        let decoded =
+            record.decode(&block.payload, self.detail > Detail::Template, &mut self.instance);
         self.instance.id.replace_range(.., own_id);
         let place = |error: Error| {
             error.at(format_args!("instance {position}, in the block at byte {}", block.offset))
@@ -178,28 +189,23 @@ impl Decoder {
     }
 
     fn decode_document(&mut self, text: &[u8], origin: &Origin, visit: &mut Visit) -> Result<()> {
-        let Self { options, with_details, instance, graph, .. } = self;
+        let Self { options, detail, instance, graph, .. } = self;
+        let with_atoms = *detail == Detail::Atoms;
         let whole_file = Id::Text(&origin.name);
-        let read = if let Some(dialect) = list::Dialect::detect(text) {
-            let request = list::Request {
-                path: &origin.path,
-                options,
-                with_atoms: *with_details,
-                graph,
-                instance,
-            };
-            check_no_zeros(text).and_then(|()| self.lists.read(text, dialect, request)).map(|()| {
-                instance.id.clone_from(&origin.name);
-                visit(whole_file, Ok(instance));
-            })
-        } else if let Some(dialect) = structure::Dialect::detect(text) {
-            let request =
-                structure::Request { name: &origin.name, options, with_details: *with_details };
+        let read = if let Some(dialect) = structure::Dialect::detect(text) {
+            let request = structure::Request { name: &origin.name, options, with_atoms };
             let visit = |instance: &Instance, built: Result<()>| {
                 visit(Id::Text(&instance.id), built.map(|()| instance))
             };
             check_no_zeros(text)
                 .and_then(|()| self.structures.read(text, dialect, &request, instance, visit))
+        } else if let Some(dialect) = list::Dialect::detect(text) {
+            let request =
+                list::Request { path: &origin.path, options, with_atoms, graph, instance };
+            check_no_zeros(text).and_then(|()| self.lists.read(text, dialect, request)).map(|()| {
+                instance.id.clone_from(&origin.name);
+                visit(whole_file, Ok(instance));
+            })
         } else {
             return Err(Lines::new(text).find_map(Result::err).unwrap_or_else(|| {
                 error!(Unreadable, "is not JSON, a PDB or mmCIF structure, or a distance list of 3, 4, 8 or 10 columns")

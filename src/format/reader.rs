@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::ReadOptions;
-use super::decode::{Decoder, Origin};
+use super::decode::{Decoder, Detail, Origin};
 use super::source::Source;
 use super::split::{EVERYTHING, Splitter};
 use crate::error::Result;
@@ -65,7 +65,7 @@ impl Reader {
         Ok(Self {
             origin,
             chunks,
-            decoder: Decoder::new(options.clone(), true),
+            decoder: Decoder::new(options.clone(), Detail::Atoms),
             ready: VecDeque::new(),
         })
     }

@@ -35,6 +35,19 @@ impl<'a> Lines<'a> {
     pub fn new(text: &'a [u8]) -> Self {
         Self { rest: text, number: 0 }
     }
+
+    /// The text after the last line so far.
+    #[inline(always)]
+    pub fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    /// Passes a line of `len` bytes, with its ending, that the caller has read. Returns its number.
+    #[inline(always)]
+    pub fn pass(&mut self, len: usize) -> usize {
+        (self.rest, self.number) = (&self.rest[len..], self.number + 1);
+        self.number
+    }
 }
 
 impl<'a> Iterator for Lines<'a> {
@@ -193,14 +206,16 @@ fn parse_respelled(field: &[u8]) -> Option<f64> {
 }
 
 /// A whole number, which may be written as `12`, `12.0` or `1.200e+01`.
-#[inline]
+#[inline(always)]
 pub fn parse_label(field: &[u8]) -> Option<i64> {
+    #[cold]
+    fn unusual(field: &[u8]) -> Option<i64> {
+        str::from_utf8(field).ok()?.parse().ok().or_else(|| whole(parse_number(field)?))
+    }
     let digit =
         |value: i64, byte: &u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
     let plain = (1..=18).contains(&field.len()).then(|| field.iter().try_fold(0, digit)).flatten();
-    plain.or_else(|| {
-        str::from_utf8(field).ok()?.parse().ok().or_else(|| whole(parse_number(field)?))
-    })
+    plain.or_else(|| unusual(field))
 }
 
 /// The number, if it is whole and small enough that no neighbour rounds to it.

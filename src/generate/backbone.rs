@@ -2,6 +2,7 @@
 //!
 //! Nothing keeps distant runs from passing through each other.
 
+use crate::instance::cross;
 use crate::random::Random;
 
 type Point = [f64; 3];
@@ -59,10 +60,6 @@ fn extend([a, b, c]: [Point; 3], bond: f64, angle: f64, torsion: f64) -> Point {
 
 fn difference(a: Point, b: Point) -> Point {
     std::array::from_fn(|i| a[i] - b[i])
-}
-
-fn cross(a: Point, b: Point) -> Point {
-    std::array::from_fn(|i| a[(i + 1) % 3] * b[(i + 2) % 3] - a[(i + 2) % 3] * b[(i + 1) % 3])
 }
 
 fn unit(a: Point) -> Point {

@@ -1,6 +1,6 @@
 //! An orthonormal frame on a mirror, for lateration and reflection in any dimension.
 
-use crate::instance::point;
+use crate::instance::{cross, point};
 
 /// A direction shorter than this share of its edge is rounding noise: the mirror is degenerate.
 const LEAST_SINE: f64 = 1e-10;
@@ -42,15 +42,36 @@ pub fn reflect(point: &mut [f64], origin: &[f64], normal: &[f64]) {
 impl Frame {
     /// Spans the frame on `mirror`, 1 to K vertices. The normal's sign is arbitrary.
     pub fn span(&mut self, points: &[f64], k: usize, mirror: &[u32]) {
-        // The usual dimension, as a constant that unrolls every loop.
-        match (k, mirror) {
-            (3, &[a, b, c]) => self.span_inline(points, 3, &[a, b, c]),
-            _ => self.span_inline(points, k, mirror),
+        if let (3, &[a, b, c]) = (k, mirror)
+            && self.span_triangle([a, b, c].map(|vertex| points.as_chunks().0[vertex as usize]))
+        {
+            return;
         }
+        self.span_any(points, k, mirror);
     }
 
-    #[inline(always)]
-    fn span_inline(&mut self, points: &[f64], k: usize, mirror: &[u32]) {
+    /// The usual case, with one square root to wait for in place of three. Declines a thin triangle.
+    fn span_triangle(&mut self, [a, b, c]: [[f64; 3]; 3]) -> bool {
+        let [first, second] = [b, c].map(|end| [end[0] - a[0], end[1] - a[1], end[2] - a[2]]);
+        let normal = cross(first, second);
+        let (base, area) = (dot(&first, &first).sqrt(), dot(&normal, &normal).sqrt());
+        if !(area.is_normal() && area * area > 1e-2 * dot(&first, &first) * dot(&second, &second)) {
+            return false;
+        }
+        let (along, normal) = (first.map(|x| x / base), normal.map(|x| x / area));
+        let triangle = [[base, 0.0, 0.0], [dot(&second, &along), area / base, 0.0], [0.0; 3]];
+        let set = |target: &mut Vec<f64>, values: &[f64]| {
+            target.clear();
+            target.extend_from_slice(values);
+        };
+        set(&mut self.origin, &a);
+        set(&mut self.axes, [along, cross(normal, along), normal].as_flattened());
+        set(&mut self.triangle, triangle.as_flattened());
+        (self.k, self.is_degenerate) = (3, false);
+        true
+    }
+
+    fn span_any(&mut self, points: &[f64], k: usize, mirror: &[u32]) {
         (self.k, self.is_degenerate) = (k, false);
         self.origin.resize(k, 0.0);
         self.origin[..k].copy_from_slice(point(points, k, mirror[0]));
@@ -144,4 +165,25 @@ fn orthonormalize(vector: &mut [f64], earlier: &[f64], row: &mut [f64]) -> f64 {
     vector.iter_mut().for_each(|x| *x *= inverse);
     row[earlier.len() / vector.len()] = length;
     length
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Frame;
+    use crate::random::Random;
+
+    #[test]
+    fn the_frame_of_a_triangle_matches_gram_schmidt() {
+        let (mut random, [mut fast, mut plain]) = (Random::new(22, 0), <[Frame; 2]>::default());
+        for _ in 0..2000 {
+            let points = [(); 9].map(|()| random.between(-5.0, 5.0));
+            fast.span(&points, 3, &[0, 1, 2]);
+            plain.span_any(&points, 3, &[0, 1, 2]);
+            plain.orient();
+            fast.orient();
+            let pairs =
+                fast.axes.iter().zip(&plain.axes).chain(fast.triangle.iter().zip(&plain.triangle));
+            assert!(pairs.into_iter().all(|(a, b)| (a - b).abs() < 1e-13));
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! Every realization from one, as products of the basis reflections.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::frame::{Frame, add_scaled, dot, height};
@@ -11,8 +12,9 @@ use crate::random::Random;
 #[derive(Clone, Debug)]
 pub struct Realizations<'a> {
     template: &'a Template,
-    lengths: Vec<f64>,
+    lengths: Cow<'a, [f64]>,
     reference: Vec<f64>,
+    reference_error: f64,
     reflections: Reflections,
     reference_code: OnceLock<Vec<bool>>,
 }
@@ -30,10 +32,24 @@ pub struct Realization {
     pub max_error: f64,
 }
 
+/// Points, and their largest error.
+pub(super) type Placement = (Vec<f64>, f64);
+
 impl<'a> Realizations<'a> {
-    pub(super) fn new(template: &'a Template, lengths: Vec<f64>, reference: Vec<f64>) -> Self {
+    pub(super) fn new(
+        template: &'a Template,
+        lengths: Cow<'a, [f64]>,
+        (reference, reference_error): Placement,
+    ) -> Self {
         let reflections = Reflections::new(template);
-        Self { template, lengths, reference, reflections, reference_code: OnceLock::new() }
+        Self {
+            template,
+            lengths,
+            reference,
+            reference_error,
+            reflections,
+            reference_code: OnceLock::new(),
+        }
     }
 
     /// The base-2 logarithm of their number.
@@ -130,7 +146,11 @@ impl<'a> Realizations<'a> {
                 }
             }
         }
-        max_error(template, &self.lengths, points)
+        if motions.len() == size {
+            self.reference_error
+        } else {
+            max_error(template, &self.lengths, points)
+        }
     }
 }
 
@@ -140,12 +160,19 @@ pub(crate) fn numbered(index: u64) -> impl Fn(usize) -> bool {
 }
 
 pub(super) fn max_error(template: &Template, lengths: &[f64], points: &[f64]) -> f64 {
-    let mut lengths = lengths.iter();
-    template.edges().fold(0.0, |worst, edge| {
-        let error =
-            (edge_length(points, template.k, edge) - lengths.next().unwrap_or(&f64::NAN)).abs();
-        if error <= worst || worst.is_nan() { worst } else { error }
-    })
+    let (mut worst, mut has_nan) = (0.0, false);
+    let mut measure = |edge, length: f64| {
+        let error = (edge_length(points, template.k, edge) - length).abs();
+        (worst, has_nan) = (if error > worst { error } else { worst }, has_nan | error.is_nan());
+    };
+    for upper in 0..template.n as u32 {
+        let placing =
+            template.references(upper).iter().zip(&lengths[template.first_edge_of(upper)..]);
+        placing.for_each(|(&lower, &length)| measure([lower, upper], length));
+    }
+    let pruning = template.pruning.iter().zip(&lengths[lengths.len() - template.pruning.len()..]);
+    pruning.for_each(|(&edge, &length)| measure(edge, length));
+    if has_nan { f64::NAN } else { worst }
 }
 
 pub(super) fn branch_code(template: &Template, points: &[f64]) -> Vec<bool> {

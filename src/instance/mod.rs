@@ -8,6 +8,7 @@ pub(crate) mod template;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::fmt;
 
@@ -167,12 +168,13 @@ impl Instance {
     /// # Errors
     ///
     /// If some edge has neither.
-    pub fn lengths(&self) -> Result<Vec<f64>> {
-        let mut lengths = self.lengths.clone();
-        lengths.resize(self.template.edge_count(), f64::NAN);
-        if lengths.iter().all(|length| !length.is_nan()) {
-            return Ok(lengths);
+    pub fn lengths(&self) -> Result<Cow<'_, [f64]>> {
+        let edges = self.template.edge_count();
+        if self.lengths.len() == edges && !self.lengths.iter().any(|length| length.is_nan()) {
+            return Ok(Cow::Borrowed(&self.lengths));
         }
+        let mut lengths = self.lengths.clone();
+        lengths.resize(edges, f64::NAN);
         for (edge, length) in self.template.edges().zip(&mut lengths) {
             if !length.is_nan() {
                 continue;
@@ -186,7 +188,7 @@ impl Instance {
             }
             *length = edge_length(&self.points, self.template.k, edge);
         }
-        Ok(lengths)
+        Ok(Cow::Owned(lengths))
     }
 
     pub(crate) fn empty() -> Self {
@@ -245,15 +247,19 @@ impl Instance {
         let Self { template, lengths, .. } = self;
         let has_lengths = graph.edges.iter().any(|edge| !edge.length.is_nan());
         lengths.clear();
+        template.pruning.reserve(graph.distinct_edges().len());
         if has_lengths {
+            lengths.reserve(graph.distinct_edges().len());
             lengths.resize(template.first_edge_of(template.n as u32), f64::NAN);
         }
         for upper in 0..template.n as u32 {
+            let (mut slot, first) = (0, template.first_edge_of(upper));
             for &Edge { ends: [lower, _], length } in graph.edges_below(upper) {
-                match template.references(upper).iter().position(|&u| u == lower) {
-                    Some(slot) if has_lengths => {
-                        lengths[template.first_edge_of(upper) + slot] = length
-                    }
+                // Both lists ascend.
+                let references = template.references(upper);
+                slot += references[slot..].iter().take_while(|&&u| u < lower).count();
+                match (references.get(slot) == Some(&lower)).then_some(slot) {
+                    Some(slot) if has_lengths => lengths[first + slot] = length,
                     Some(_) => {}
                     None => {
                         template.pruning.push([lower, upper]);
@@ -282,13 +288,20 @@ pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(x, y)| (x - y) * (x - y)).sum()
 }
 
+#[inline]
+pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
 /// The coordinates of `vertex` among points of dimension `k`.
 #[inline]
 pub(crate) fn point(points: &[f64], k: usize, vertex: u32) -> &[f64] {
     &points[vertex as usize * k..][..k]
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn edge_length(points: &[f64], k: usize, [a, b]: [u32; 2]) -> f64 {
-    squared_distance(point(points, k, a), point(points, k, b)).sqrt()
+    let length = |k| squared_distance(point(points, k, a), point(points, k, b)).sqrt();
+    // The usual dimension, as a constant that unrolls the loop.
+    if k == 3 { length(3) } else { length(k) }
 }

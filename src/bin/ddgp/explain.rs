@@ -39,7 +39,9 @@ impl Explain {
             (None, "json") => View::Json,
             (None, "svg") => View::Svg,
             (None, "mtx") => {
-                return Err(Failure::Call("choose the matrix with --format m or --format v".into()));
+                return Err(Failure::Call(
+                    "choose the matrix with --format m or --format v".into(),
+                ));
             }
             (None, _) => View::Text,
         };

@@ -1,5 +1,6 @@
 //! From packed bytes to Boolean matrices, checking order and range on the way.
 
+use super::matrix::{Block, Matrix};
 use super::{LANES, Lanes, Packed};
 use crate::gf2::transpose::transpose;
 use crate::simd::Bits256;
@@ -42,15 +43,26 @@ impl Lanes {
     /// A shorter template's planes run on into the bytes after it, which `present` masks.
     #[inline(always)]
     fn slice_predecessors(&mut self, bytes: &[u8], templates: &[Packed]) {
-        let words = ((self.n - self.k) * self.k).div_ceil(8);
-        self.planes.resize(self.planes.len().max(words), [Bits256::ZERO; 64]);
-        for (word, planes) in self.planes[..words].iter_mut().enumerate() {
+        let runs = ((self.n - self.k) * self.k).div_ceil(32);
+        self.planes.resize(self.planes.len().max(4 * runs), [Bits256::ZERO; 64]);
+        let last = &bytes[bytes.len().saturating_sub(32)..];
+        let mut padded = [0; 64];
+        padded[32 - last.len()..32].copy_from_slice(last);
+        for (run, words) in self.planes[..4 * runs].as_chunks_mut::<4>().0.iter_mut().enumerate() {
             for (quarter, templates) in (0..4).zip(templates.chunks(64)) {
-                for (row, template) in planes.iter_mut().zip(templates) {
-                    row.0[quarter] = word_at(bytes, template.start + 8 * word);
+                for (row, template) in (0..64).zip(templates) {
+                    let start = template.start + 32 * run;
+                    let run = bytes
+                        .get(start..start + 32)
+                        .unwrap_or_else(|| &padded[32 - bytes.len().saturating_sub(start)..][..32]);
+                    for (planes, &word) in words.iter_mut().zip(run.as_chunks().0) {
+                        planes[row].0[quarter] = u64::from_le_bytes(word);
+                    }
                 }
             }
-            transpose(planes);
+            for planes in words {
+                transpose(planes);
+            }
         }
     }
 
@@ -65,13 +77,20 @@ impl Lanes {
             }
             self.invalid |= present & !ascending;
 
-            let row = &mut self.predecessors.row_mut(vertex)[..vertex];
-            for planes in set {
-                let low: [Bits256; 8] = std::array::from_fn(|value| equals(&planes[..3], value));
-                for (high, entries) in row.chunks_mut(8).enumerate() {
-                    let in_range = present & equals(&planes[3..], high);
-                    for (entry, &low) in entries.iter_mut().zip(&low) {
-                        *entry |= in_range & low;
+            // An index is two bits within a block, three among eight blocks, and three more. Only an
+            // invalid lane can set an entry past the diagonal.
+            let blocks = self.predecessors.row_mut(vertex).as_chunks_mut::<{ Matrix::BLOCK }>().0;
+            for (high, blocks) in blocks[..Matrix::blocks(vertex)].chunks_mut(8).enumerate() {
+                for planes in set {
+                    let in_range = present & equals(&planes[5..], high);
+                    let low: Block =
+                        std::array::from_fn(|value| in_range & equals(&planes[..2], value));
+                    for middle in 0..8 {
+                        let Some(block) = blocks.get_mut(middle) else { break };
+                        let in_block = equals(&planes[2..5], middle);
+                        for (entry, &low) in block.iter_mut().zip(&low) {
+                            *entry |= in_block & low;
+                        }
                     }
                 }
             }
@@ -81,8 +100,9 @@ impl Lanes {
     #[inline(always)]
     fn scatter_pruning(&mut self, bytes: &[u8], templates: &[Packed]) {
         self.below.reset_lower(self.n);
+        let (k, (entries, stride)) = (self.k, self.below.entries_mut());
         for (lane, template) in templates.iter().enumerate() {
-            let (k, n) = (self.k, usize::from(template.n));
+            let (n, quarter, bit) = (usize::from(template.n), lane / 64 % 4, 1 << (lane % 64));
             let edges =
                 &bytes[template.start + (n - k) * k..][..2 * usize::from(template.pruning_edges)];
             // Read as a little-endian number, an edge sorts by its upper end first.
@@ -90,24 +110,19 @@ impl Lanes {
             for &edge in edges.as_chunks().0 {
                 let (key, [lower, upper]) =
                     (usize::from(u16::from_le_bytes(edge)), edge.map(usize::from));
-                if key < least || lower >= upper || upper >= n {
-                    self.invalid.set(lane);
-                    break;
+                match entries.get_mut(upper * stride + lower) {
+                    Some(entry) if key >= least && lower < upper => entry.0[quarter] |= bit,
+                    _ => {
+                        least = usize::MAX;
+                        break;
+                    }
                 }
                 least = key + 1;
-                self.below.row_mut(upper)[lower].set(lane);
+            }
+            if least > n << 8 {
+                self.invalid.0[quarter] |= bit;
             }
         }
-    }
-}
-
-/// Eight bytes from `start`, with zeros past the end.
-#[inline(always)]
-fn word_at(bytes: &[u8], start: usize) -> u64 {
-    let rest = bytes.get(start..).unwrap_or_default();
-    match rest.first_chunk() {
-        Some(&word) => u64::from_le_bytes(word),
-        None => rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
 }
 

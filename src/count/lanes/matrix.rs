@@ -41,6 +41,12 @@ impl Matrix {
         self.blocks[row * self.stride..][..self.stride].as_flattened_mut()
     }
 
+    /// All the entries, and the distance between rows.
+    #[inline(always)]
+    pub fn entries_mut(&mut self) -> (&mut [Bits256], usize) {
+        (self.blocks.as_flattened_mut(), self.stride * Self::BLOCK)
+    }
+
     #[inline(always)]
     pub fn block(&self, row: usize, block: usize) -> &Block {
         &self.blocks[row * self.stride + block]

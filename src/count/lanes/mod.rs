@@ -31,12 +31,10 @@ pub struct Packed {
 /// Whether one pass over `templates` lanes of up to `n` vertices beats counting them one by one.
 /// The pass costs n³ whatever the number of lanes in use.
 pub fn is_faster(method: Method, n: usize, templates: usize) -> bool {
-    let break_even_n: usize = match method {
-        Method::Structured => 112,
-        Method::Sweep => 112,
-        Method::Dense => return false,
-    };
-    (n * n + 256) * LANES <= templates * (break_even_n * break_even_n + 256)
+    /// Where a full group takes as long either way; `docs/performance.md` has the measurement.
+    const BREAK_EVEN_N: usize = 150;
+    method != Method::Dense
+        && (n * n + 256) * LANES <= templates * (BREAK_EVEN_N * BREAK_EVEN_N + 256)
 }
 
 #[derive(Default)]
@@ -80,24 +78,32 @@ impl Tally {
 }
 
 /// The results of one group: eight bytes for each lane.
-pub struct Counts {
-    k: usize,
-    with_ranks: bool,
-    rows: [Bits256; 64],
-}
+pub struct Counts([Bits256; 64]);
 
 impl Counts {
-    /// The count of the template in `lane`, which has `n` vertices; `None` if it is invalid.
     #[inline]
-    pub fn get(&self, lane: usize, n: usize) -> Option<Count> {
-        let bytes = self.rows[lane % 64].0[lane / 64 % 4].to_le_bytes();
-        let [invalid, log2_count, constrained, tied, missed, ..] = bytes.map(usize::from);
-        (invalid == 0).then(|| match self.with_ranks {
-            true => {
-                Count::assemble(log2_count, n - self.k - constrained, constrained, tied, missed)
+    pub fn lane(&self, lane: usize) -> LaneCount {
+        LaneCount(self.0[lane % 64].0[lane / 64 % 4])
+    }
+}
+
+/// The tallies of one lane. The default is that of an invalid template.
+#[derive(Clone, Copy, Default)]
+pub struct LaneCount(u64);
+
+impl LaneCount {
+    /// The count of a template with `branches` vertices past its seed; `None` if it is invalid.
+    #[inline]
+    pub fn get(self, branches: usize) -> Option<Count> {
+        let [flags, log2_count, constrained, tied, missed, ..] =
+            self.0.to_le_bytes().map(usize::from);
+        match flags {
+            0b11 => {
+                Some(Count::assemble(log2_count, branches - constrained, constrained, tied, missed))
             }
-            false => Count { log2_count, ranks: None },
-        })
+            0b01 => Some(Count { log2_count, ranks: None }),
+            _ => None,
+        }
     }
 }
 
@@ -116,8 +122,9 @@ impl Lanes {
                 self.load(k, bytes, templates);
                 let knotted = self.check_cliques();
                 let mut tallies = [Tally::default(); 8];
-                tallies[0].0[0] = self.invalid;
+                tallies[0].0[0] = !self.invalid;
                 if with_ranks {
+                    tallies[0].0[1] = Bits256::ONES;
                     self.mark_constrained();
                     tallies[2] = Tally::of(&self.ranks.constrained[k..]);
                 }
@@ -128,7 +135,7 @@ impl Lanes {
                 }
                 let mut rows = bytemuck::cast(tallies.map(|tally| tally.0));
                 transpose(&mut rows);
-                Counts { k, with_ranks, rows }
+                Counts(rows)
             },
         )
     }

@@ -125,6 +125,18 @@ impl Record {
     /// Frames the record at `offset`, and returns it with the offset of the next.
     #[inline]
     pub fn frame(payload: &[u8], offset: usize) -> Option<(Self, usize)> {
+        // A small template with no details, as a census has by the million.
+        if let Some(&[0, k, n @ ..0x80, pruning_edges @ ..0x80]) = payload.get(offset..offset + 4) {
+            let record = Self {
+                start: offset + 4,
+                n: n.into(),
+                pruning_edges: pruning_edges.into(),
+                k,
+                sections: 0,
+            };
+            let end = record.start + record.index_bytes()? as usize;
+            return (end <= payload.len()).then_some((record, end));
+        }
         let mut cursor = Cursor(payload.get(offset..)?);
         let &[sections, k] = cursor.bytes(2)? else { return None };
         let (n, pruning_edges) =

@@ -4,6 +4,7 @@ mod ampl;
 mod cells;
 mod layout;
 pub mod mdf;
+mod plain;
 mod rows;
 pub mod write;
 

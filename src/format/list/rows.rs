@@ -5,12 +5,14 @@ use hashbrown::HashMap;
 use super::Request;
 use super::cells::Separator;
 use super::layout::Layout;
+use super::plain::PlainRow;
 use crate::error::{Error, Result, Status, bail, error};
 use crate::format::Intervals;
 use crate::format::text::{Fields, Lines, name, parse_label, parse_number, quoted};
 use crate::instance::graph::{Clash, Edge, Graph};
 use crate::instance::{Atom, check_length};
 use crate::limits::check_shape;
+use crate::simd::vectorized;
 
 /// The longest chain that gaps in the labels may imply.
 const MAX_CHAIN_VERTICES: u64 = 10_000_000;
@@ -20,7 +22,7 @@ pub struct Rows {
     ends: Vec<[i64; 2]>,
     /// NaN for an interval that is to be dropped.
     lengths: Vec<f64>,
-    lines: Vec<usize>,
+    lines: Vec<u32>,
     atoms: HashMap<i64, Atom>,
     cells: Fields,
     intervals: Intervals,
@@ -41,10 +43,19 @@ impl Rows {
         self.with_atoms = request.with_atoms;
     }
 
-    pub fn read_table(&mut self, layout: &Layout, lines: Lines) -> Result<()> {
+    pub fn read_table(&mut self, layout: &Layout, mut lines: Lines) -> Result<()> {
+        // Growing would copy the rows and touch twice the memory. Room that is not used costs nothing.
+        let rows = (lines.rest().len() / 16).min(1 << 18);
+        self.ends.reserve(rows);
+        self.lengths.reserve(rows);
+        self.lines.reserve(rows);
         let mut cells = std::mem::take(&mut self.cells);
-        for line in lines {
-            let line = line?;
+        loop {
+            vectorized(
+                #[inline(always)]
+                || self.read_plain_rows(layout, &mut lines),
+            )?;
+            let Some(line) = lines.next().transpose()? else { break };
             layout.separator.split(line, &mut cells);
             let pushed = match cells.len() {
                 0 => continue,
@@ -65,19 +76,28 @@ impl Rows {
         Ok(())
     }
 
-    #[inline]
+    /// Reads up to the first row that is not plain.
+    #[inline(always)]
+    fn read_plain_rows(&mut self, layout: &Layout, lines: &mut Lines) -> Result<()> {
+        let last_number = layout.ends.into_iter().chain(layout.bounds).fold(0, usize::max);
+        let wanted = if self.with_atoms { layout.columns } else { last_number + 1 };
+        while let Some(row) = PlainRow::scan(lines.rest(), layout.separator, layout.columns, wanted)
+        {
+            let line = lines.pass(row.len);
+            self.push(layout, line, |column| row.cell(column))
+                .map_err(|error| error.at_line(line))?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
     pub fn push<'a>(
         &mut self,
         layout: &Layout,
         line: usize,
         cell: impl Fn(usize) -> &'a [u8],
     ) -> Result<()> {
-        let label = |end: usize| {
-            let text = cell(layout.ends[end]);
-            parse_label(text)
-                .ok_or_else(|| error!(Invalid, "the label {} is not a whole number", quoted(text)))
-        };
-        let ends = [label(0)?, label(1)?];
+        let ends = [label(cell(layout.ends[0]))?, label(cell(layout.ends[1]))?];
         let length = match self.ignore_lengths {
             true => f64::NAN,
             false => self.length(layout, line, cell(layout.bounds[0]), cell(layout.bounds[1]))?,
@@ -88,7 +108,7 @@ impl Rows {
         }
         self.ends.push(ends);
         self.lengths.push(length);
-        self.lines.push(line);
+        self.lines.push(line.try_into().unwrap_or(u32::MAX));
         if self.with_atoms {
             for (label, columns) in
                 ends.into_iter().zip(layout.atoms).filter(|(_, columns)| *columns != [None; 3])
@@ -108,7 +128,7 @@ impl Rows {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn length(
         &mut self,
         layout: &Layout,
@@ -116,14 +136,8 @@ impl Rows {
         lower_text: &[u8],
         upper_text: &[u8],
     ) -> Result<f64> {
-        let parse =
-            |text| {
-                check_length(parse_number(text).ok_or_else(|| {
-                    error!(Invalid, "the length {} is not a number", quoted(text))
-                })?)
-            };
-        let lower = parse(lower_text)?;
-        let upper = if lower_text == upper_text { lower } else { parse(upper_text)? };
+        let lower = length(lower_text)?;
+        let upper = if lower_text == upper_text { lower } else { length(upper_text)? };
         if lower > upper {
             bail!(
                 Invalid,
@@ -217,6 +231,20 @@ impl Rows {
         graph.edges.extend(listed.chain(chain).map(|[a, b]| Edge::new(a, b, f64::NAN)));
         Ok(())
     }
+}
+
+#[inline(always)]
+fn label(text: &[u8]) -> Result<i64> {
+    parse_label(text)
+        .ok_or_else(|| error!(Invalid, "the label {} is not a whole number", quoted(text)))
+}
+
+#[inline(always)]
+fn length(text: &[u8]) -> Result<f64> {
+    check_length(
+        parse_number(text)
+            .ok_or_else(|| error!(Invalid, "the length {} is not a number", quoted(text)))?,
+    )
 }
 
 fn comma_hint(layout: &Layout) -> &'static str {

@@ -7,7 +7,8 @@ use crate::instance::{Atom, Instance};
 /// Both programs take the labels as the order and want them consecutive, so the vertices are
 /// renumbered from 1 in the instance's order.
 pub fn encode(instance: &Instance, out: &mut Vec<u8>) -> Result<()> {
-    let mut edges: Vec<_> = instance.template.edges().zip(instance.lengths()?).collect();
+    let mut edges: Vec<_> =
+        instance.template.edges().zip(instance.lengths()?.into_owned()).collect();
     edges.sort_unstable_by_key(|&(ends, _)| ends);
     let word = |vertex: u32, part: fn(&Atom) -> &str, unknown: &str| match instance
         .atom(vertex)

@@ -34,7 +34,7 @@ impl Dialect {
 pub struct Request<'a> {
     pub name: &'a str,
     pub options: &'a ReadOptions,
-    pub with_details: bool,
+    pub with_atoms: bool,
 }
 
 #[derive(Default)]
@@ -110,7 +110,7 @@ fn describe(
         let _ = write!(instance.id, "@{cutoff}");
     }
     instance.points.extend(fragment.iter().flat_map(|residue| residue.points.as_flattened()));
-    if request.with_details {
+    if request.with_atoms {
         let atom = |residue: &Residue, atom: &str| Atom {
             parts: [atom.into(), name(residue.name), residue.number(), chain_id.clone()],
         };

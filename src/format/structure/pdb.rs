@@ -39,7 +39,13 @@ fn point(line: &[u8]) -> Result<[f64; 3]> {
 }
 
 pub fn is_pdb(text: &[u8]) -> bool {
-    Lines::new(text).flatten().any(|line| match record(line.text) {
+    // No record starts with a digit, so a few such lines spare the search of a long list.
+    let mut numeric_lines = 0;
+    let mut lines = Lines::new(text).flatten().take_while(|line| {
+        numeric_lines += usize::from(trim(line.text).first().is_some_and(u8::is_ascii_digit));
+        numeric_lines < 16
+    });
+    lines.any(|line| match record(line.text) {
         Record::Atom | Record::Hetero => {
             line.text.len() >= SHORTEST_ATOM && point(line.text).is_ok()
         }

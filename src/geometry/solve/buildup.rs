@@ -67,7 +67,8 @@ impl<'a> BuildUp<'a> {
         }
     }
 
-    pub fn run(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+    /// Returns the largest error.
+    pub fn run(&mut self, budget: &mut Budget) -> Result<f64, Stop> {
         let Problem { template, tolerance, .. } = self.problem;
         let mut edges = 0..0;
         for vertex in 1..template.n as u32 {
@@ -87,12 +88,14 @@ impl<'a> BuildUp<'a> {
         }
         let error = max_error(template, self.problem.lengths, &self.points);
         if error <= tolerance && !self.slack.is_rounded {
-            return Ok(());
+            return Ok(error);
         }
         let relaxation = self.relaxation.get_or_insert_with(|| Relaxation::new(self.problem));
         let worst = relaxation.relax_all(&mut self.points, self.slack.noise, budget)?.worst;
         self.is_exhaustive = false;
-        (worst.by <= tolerance).then_some(()).ok_or(Stop::Missed(worst))
+        (worst.by <= tolerance)
+            .then(|| max_error(template, self.problem.lengths, &self.points))
+            .ok_or(Stop::Missed(worst))
     }
 
     /// Places `vertex` and fits its pruning edges. Returns the worst of its edges.
@@ -123,7 +126,9 @@ impl<'a> BuildUp<'a> {
         for edge in edges.rev() {
             let (ends, length) =
                 (template.pruning[edge], lengths[lengths.len() - template.pruning.len() + edge]);
-            self.fit(ends, length, budget)?;
+            if self.hinges.find_path(ends) {
+                self.fit(ends, length, budget)?;
+            }
             if is_uncertain && !self.slack.is_rounded {
                 is_uncertain = !self.correct_height(ends, length);
             }
@@ -155,12 +160,9 @@ impl<'a> BuildUp<'a> {
         Err(Stop::Missed(miss))
     }
 
-    /// Turns the hinges between the ends of `edge` to the combination that fits best.
-    #[inline]
+    /// Turns the hinges on the path of `edge` to the combination that fits best.
+    #[inline(never)]
     fn fit(&mut self, edge: [u32; 2], length: f64, budget: &mut Budget) -> Result<(), Stop> {
-        if !self.hinges.find_path(edge) {
-            return Ok(());
-        }
         // Errors add up along the way between the ends.
         let margin =
             self.slack.margin * (1.0 + f64::from(edge[1] - edge[0]).min(400.0) / 8.0).sqrt();

@@ -11,7 +11,7 @@ mod relax;
 mod search;
 
 use super::check_tolerance;
-use super::realizations::{Realizations, max_error};
+use super::realizations::{Placement, Realizations, max_error};
 use crate::buckets::Buckets;
 use crate::error::{Error, Result, error};
 use crate::instance::{Instance, Template};
@@ -126,9 +126,9 @@ pub fn solve<'a>(instance: &'a Instance, options: &SolveOptions) -> Result<Reali
     check_tolerance(options.tolerance)?;
     let lengths = instance.lengths()?;
     let problem = Problem::new(&instance.template, &lengths, options.tolerance);
-    let points =
+    let placement =
         find(problem, options.budget).map_err(|failure| failure.describe(instance, options))?;
-    Ok(Realizations::new(&instance.template, lengths, points))
+    Ok(Realizations::new(&instance.template, lengths, placement))
 }
 
 enum Failure {
@@ -136,12 +136,12 @@ enum Failure {
     Unknown(Stop),
 }
 
-fn find(problem: Problem, budget: u64) -> Result<Vec<f64>, Failure> {
+fn find(problem: Problem, budget: u64) -> Result<Placement, Failure> {
     // Work that is linear in the instance is free.
     let budget = &mut Budget(budget.saturating_add(64 * problem.lengths.len() as u64));
     let mut exact = BuildUp::new(problem, Slack::exact(problem));
     let first = match exact.run(budget) {
-        Ok(()) => return Ok(polished(problem, exact.points, budget)),
+        Ok(error) => return Ok(polished(problem, (exact.points, error), budget)),
         Err(Stop::Missed(miss)) => miss,
         Err(stop) => return Err(Failure::Unknown(stop)),
     };
@@ -154,7 +154,7 @@ fn find(problem: Problem, budget: u64) -> Result<Vec<f64>, Failure> {
     for caution in CAUTIONS {
         let mut rounded = BuildUp::new(problem, Slack::rounded(problem, caution));
         match rounded.run(budget) {
-            Ok(()) => return Ok(rounded.points),
+            Ok(error) => return Ok((rounded.points, error)),
             Err(Stop::Missed(miss)) if miss.edge[1] <= furthest.edge[1] => {}
             Err(Stop::Missed(miss)) if refute::refutes(problem, miss) == Some(true) => {
                 return Err(Failure::Infeasible(miss));
@@ -178,16 +178,17 @@ fn find(problem: Problem, budget: u64) -> Result<Vec<f64>, Failure> {
 }
 
 /// Lowers an error that is within the tolerance but above rounding, if least squares can.
-fn polished(problem: Problem, points: Vec<f64>, budget: &mut Budget) -> Vec<f64> {
-    let error = max_error(problem.template, problem.lengths, &points);
-    if error <= problem.precise() {
-        return points;
+fn polished(problem: Problem, (points, error): Placement, budget: &mut Budget) -> Placement {
+    if error > problem.precise() {
+        let mut relaxed = points.clone();
+        let is_done =
+            Relaxation::new(problem).relax_all(&mut relaxed, problem.precise(), budget).is_ok();
+        let new_error = max_error(problem.template, problem.lengths, &relaxed);
+        if is_done && new_error < error {
+            return (relaxed, new_error);
+        }
     }
-    let mut relaxed = points.clone();
-    match Relaxation::new(problem).relax_all(&mut relaxed, problem.precise(), budget) {
-        Ok(fit) if fit.worst.by < error => relaxed,
-        _ => points,
-    }
+    (points, error)
 }
 
 impl Failure {

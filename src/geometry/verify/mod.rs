@@ -100,7 +100,8 @@ pub fn verify(instance: &Instance, options: &VerifyOptions) -> Result<Verificati
         }
     };
     let finished = if options.own_distances {
-        let space = real::RealSpace::new(template, instance.lengths()?, options.tolerance);
+        let space =
+            real::RealSpace::new(template, instance.lengths()?.into_owned(), options.tolerance);
         space.is_none_or(|space| enumerate(template, space, options.budget, &mut found))
     } else {
         enumerate(
