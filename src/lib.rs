@@ -11,6 +11,9 @@ mod generate;
 mod geometry;
 mod gf2;
 mod instance;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 pub mod limits;
 mod random;
 #[cfg(feature = "scale")]

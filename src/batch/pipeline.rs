@@ -241,7 +241,7 @@ mod tests {
             }
         };
         for threads in [1, 2, 7] {
-            let mut seen = Vec::new();
+            let mut seen = Vec::<u8>::new();
             let sink = &mut |parcel: &Parcel| {
                 seen.extend(parcel.rows.first());
                 Ok(())

@@ -174,8 +174,17 @@ pub fn trim(mut text: &[u8]) -> &[u8] {
     }
 }
 
+/// Markdown's fences pass as comments too.
 pub fn is_comment(trimmed: &[u8]) -> bool {
-    matches!(trimmed, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..])
+    matches!(trimmed, [b'#' | b'%' | b'!', ..] | [b'/', b'/', ..] | [b'`', b'`', b'`', ..])
+        && !is_spreadsheet_error(trimmed)
+}
+
+/// A failed formula starts as a comment does, but stands where a value should.
+fn is_spreadsheet_error(text: &[u8]) -> bool {
+    ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!"]
+        .iter()
+        .any(|error| text.starts_with(error.as_bytes()))
 }
 
 /// `text` without `prefix`, in any letter case.

@@ -2,7 +2,10 @@
 //!
 //! Nothing keeps distant runs from passing through each other.
 
-use crate::instance::cross;
+use compact_str::ToCompactString;
+
+use crate::instance::backbone::BACKBONE;
+use crate::instance::{Atom, cross};
 use crate::random::Random;
 
 type Point = [f64; 3];
@@ -43,6 +46,17 @@ pub fn fold(atoms: usize, random: &mut Random, points: &mut Vec<f64>) {
         let next = extend(last, around(bond, 0.01), around(angle, 2.0), around(torsion, spread));
         points.extend(next);
         last = [last[1], last[2], next];
+    }
+}
+
+pub fn glycine_atom(index: usize) -> Atom {
+    Atom {
+        parts: [
+            BACKBONE[index % 3].into(),
+            "GLY".into(),
+            (index / 3 + 1).to_compact_string(),
+            "A".into(),
+        ],
     }
 }
 

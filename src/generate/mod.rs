@@ -196,7 +196,7 @@ impl Recipe {
         let n = self.n.start() + random.below(self.n.end() - self.n.start() + 1);
         let (edges, span) = (self.pruning.edges(n), self.max_span.unwrap_or(n).min(n - 1));
         instance.clear_details();
-        let Instance { template, points, lengths, .. } = instance;
+        let Instance { template, atoms, points, lengths, .. } = instance;
         template.reset(self.k, n);
         match self.family {
             Family::Chain => growth::chain(template),
@@ -205,6 +205,9 @@ impl Recipe {
             Family::Glued => workspace.growth.glued(template, edges, span, random),
             Family::Backbone => {
                 backbone::fold(n, random, points);
+                if self.points || self.distances {
+                    atoms.extend((0..n).map(backbone::glycine_atom));
+                }
                 workspace.cells.build_chain(points.as_chunks().0, self.cutoff, template)?;
                 template.pruning.retain(|[lower, upper]| (upper - lower) as usize <= span);
             }

@@ -18,15 +18,20 @@ fn backbone(n: usize, index: u64) -> Instance {
 
 /// The instance with each length changed, and no points.
 fn altered(instance: &Instance, change: impl Fn(usize, f64) -> f64) -> Instance {
-    let lengths =
-        instance.lengths().unwrap().into_iter().enumerate().map(|(edge, d)| change(edge, d));
+    let lengths = instance
+        .lengths()
+        .unwrap()
+        .into_owned()
+        .into_iter()
+        .enumerate()
+        .map(|(edge, d)| change(edge, d));
     Instance::from(instance.template.clone()).with_lengths(lengths.collect()).unwrap()
 }
 
 /// Measures the first realization's error here, not by the solver's own word.
 fn solved_error(instance: &Instance) -> crate::error::Result<f64> {
     let points = solve(instance, &SolveOptions::default())?.get(0).unwrap().points;
-    let edges = instance.template.edges().zip(instance.lengths()?);
+    let edges = instance.template.edges().zip(instance.lengths()?.into_owned());
     Ok(edges
         .map(|(edge, d)| (edge_length(&points, instance.template.k, edge) - d).abs())
         .fold(0.0, f64::max))

@@ -4,6 +4,9 @@ use super::{Template, squared_distance};
 use crate::error::{Result, bail};
 use crate::limits::check_shape;
 
+/// The atoms of each residue, in order.
+pub const BACKBONE: [&str; 3] = ["N", "CA", "C"];
+
 /// The default reach of a pruning edge, in ångströms.
 pub const DEFAULT_CUTOFF: f64 = 5.0;
 

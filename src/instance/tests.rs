@@ -100,7 +100,7 @@ fn shuffled_labels_keep_the_count_and_the_lengths() {
             (0..original.template.n as i64).map(|v| v * [1, 1000][round % 2] - 7).collect();
         (1..labels.len()).for_each(|i| labels.swap(i, random.below(i + 1)));
         let list = |instance: &Instance, label: &dyn Fn(u32) -> i64| {
-            let edges = instance.template.edges().zip(instance.lengths().unwrap());
+            let edges = instance.template.edges().zip(instance.lengths().unwrap().into_owned());
             let mut list: Vec<_> = edges
                 .map(|([a, b], d)| (label(a).min(label(b)), label(a).max(label(b)), d))
                 .collect();

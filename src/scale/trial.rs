@@ -25,7 +25,8 @@ pub enum Contender {
 impl Contender {
     pub(super) fn vertices_in_a_run(self) -> u64 {
         match self {
-            Self::Count(Method::Dense) | Self::BranchAndPrune => 1 << 10,
+            Self::BranchAndPrune => 1 << 7,
+            Self::Count(Method::Dense) => 1 << 12,
             Self::Count(_) => 1 << 20,
         }
     }

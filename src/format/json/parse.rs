@@ -109,6 +109,33 @@ visitor! { <'de> Whole => i64, "a whole number";
     }
 }
 
+/// A number, which may be written as a string.
+struct Real(f64);
+
+impl<'de> Deserialize<'de> for Real {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(Self(0.0)).map(Self)
+    }
+}
+
+visitor! { <'de> Real => f64, "a number";
+    fn visit_i64<E>(self, value: i64) -> Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<f64, E> {
+        Ok(value as f64)
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<f64, E> {
+        Ok(value)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<f64, E> {
+        text.trim().parse().map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
+    }
+}
+
 /// Reads a string with a function, without keeping it.
 struct Text<F>(F);
 
@@ -149,12 +176,25 @@ visitor! { <'de, T: Deserialize<'de>> Append<'_, T> => usize, "a list";
     }
 }
 
+/// Appends coordinates to a buffer, and returns their number.
+struct Point<'a>(&'a mut Vec<f64>);
+
+visitor! { <'de> Point<'_> => usize, "a list of coordinates";
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<usize, A::Error> {
+        let before = self.0.len();
+        while let Some(Real(coordinate)) = list.next_element()? {
+            self.0.push(coordinate);
+        }
+        Ok(self.0.len() - before)
+    }
+}
+
 struct Points<'a>(&'a mut Vec<f64>);
 
 visitor! { <'de> Points<'_> => Option<(usize, usize)>, "a list of points";
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
         let mut widths = None;
-        while let Some(width) = list.next_element_seed(Optional(Append(self.0)))? {
+        while let Some(width) = list.next_element_seed(Optional(Point(self.0)))? {
             let (width, (fewest, most)) = (width.unwrap_or(0), widths.unwrap_or((usize::MAX, 0)));
             widths = Some((width.min(fewest), width.max(most)));
         }
@@ -185,7 +225,7 @@ visitor! { <'de> Distances<'_> => (), "a map such as {\"4-5\":1.41}";
             ends.ok_or_else(|| format!("the key {key:?} of \"distances\" is not a pair such as \"4-5\""))
         };
         while let Some(Some(ends)) = map.next_key_seed(Optional(Text(pair)))? {
-            self.0.push((ends, map.next_value()?));
+            self.0.push((ends, map.next_value::<Real>()?.0));
         }
         Ok(())
     }

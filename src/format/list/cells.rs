@@ -46,7 +46,13 @@ impl Separator {
                     (false, false)
                 }
                 Some(_) if in_quotes => (false, false),
-                Some(b'#') if at > 0 && (is_blank(line[at - 1]) || at == start) => (true, true),
+                Some(b'#')
+                    if at > 0
+                        && (is_blank(line[at - 1]) || at == start)
+                        && is_comment(&line[at..]) =>
+                {
+                    (true, true)
+                }
                 Some(_) => (self.ends_at(&line[..=at]), false),
             };
             if ends_cell {

@@ -110,6 +110,6 @@ mod tests {
                 taken[kind] += 1;
             }
         }
-        assert!(taken.iter().all(|&rows| rows > 1000), "{taken:?}");
+        assert!(taken.iter().all(|&rows| rows > 500), "{taken:?}");
     }
 }

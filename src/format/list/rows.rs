@@ -11,7 +11,7 @@ use crate::format::Intervals;
 use crate::format::text::{Fields, Lines, name, parse_label, parse_number, quoted};
 use crate::instance::graph::{Clash, Edge, Graph};
 use crate::instance::{Atom, check_length};
-use crate::limits::check_shape;
+use crate::limits::{MAX_K, check_shape};
 use crate::simd::vectorized;
 
 /// The longest chain that gaps in the labels may imply.
@@ -64,10 +64,10 @@ impl Rows {
                 }
                 columns => Err(error!(
                     Invalid,
-                    "{} has {columns} columns, not {}{}",
+                    "{} has the wrong number of columns: {columns}, not {}{}",
                     quoted(line.text),
                     layout.columns,
-                    comma_hint(layout)
+                    if columns > layout.columns { comma_hint(layout) } else { "" }
                 )),
             };
             pushed.map_err(|error| error.at_line(line.number))?;
@@ -191,7 +191,7 @@ impl Rows {
                 }
             })
         })?;
-        let too_few = instance.labels.len() < k;
+        let too_few = instance.labels.len() < k && k <= MAX_K;
         instance.order(k, graph, options.order_budget).map_err(|error| match error.status() {
             status if status == Status::NoOrder || too_few => error!(
                 NoOrder,

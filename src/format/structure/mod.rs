@@ -9,9 +9,9 @@ use std::fmt::Write;
 use super::ReadOptions;
 use super::text::name;
 use crate::error::{Result, bail};
-use crate::instance::backbone::CellList;
+use crate::instance::backbone::{BACKBONE, CellList};
 use crate::instance::{Atom, Instance, squared_distance};
-use residues::{BACKBONE, Chain, Residue, Residues};
+use residues::{Chain, Residue, Residues};
 
 /// A chain is broken where C lies further than this from the next N, in ångströms.
 const LONGEST_PEPTIDE_BOND: f64 = 2.0;

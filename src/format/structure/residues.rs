@@ -6,9 +6,7 @@ use hashbrown::{HashMap, HashSet};
 use crate::error::{Result, error};
 use crate::format::text::{name, quoted};
 
-pub const BACKBONE: [&str; 3] = ["N", "CA", "C"];
-
-/// The position of an atom name in [`BACKBONE`].
+/// The position of an atom name among N, CA and C.
 #[inline]
 pub fn backbone_slot(atom: &[u8]) -> Option<usize> {
     match atom {

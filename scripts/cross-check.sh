@@ -1,0 +1,57 @@
+#!/usr/bin/env bash
+# usage: cross-check.sh DDGP [INSTANCES]
+#
+# Holds the structured method against the dense one and against exact enumeration, on INSTANCES
+# (60,000) for each family and K. Prints a Markdown table, and stops at the first disagreement.
+set -euo pipefail
+
+ddgp=${1:?usage: cross-check.sh DDGP [INSTANCES]}
+instances=${2:-60000}
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+quietly() {
+    "$ddgp" "$@" 2>"$scratch/log" || {
+        echo "failed: ddgp $*" >&2
+        cat "$scratch/log" >&2
+        exit 1
+    }
+}
+
+# Sets `low` to the percentage on which the rank formula is low.
+compare_methods() {
+    quietly generate "$@" -o "$scratch/batch.ddgp"
+    quietly count "$scratch/batch.ddgp" -o "$scratch/structured.csv" --summary "$scratch/summary.csv"
+    quietly count "$scratch/batch.ddgp" -o "$scratch/dense.csv" --method dense
+    cmp "$scratch/structured.csv" "$scratch/dense.csv"
+    # With --timings no instance takes the vector lanes, so this checks the scalar path.
+    quietly count "$scratch/batch.ddgp" -o "$scratch/scalar.csv" --timings
+    cut -d, -f1-12 "$scratch/scalar.csv" | cmp - "$scratch/dense.csv"
+    low=$(awk -F, 'NR > 1 { all += $2; low += $3 } END { printf "%.2f%%", 100 * low / all }' "$scratch/summary.csv")
+}
+
+compare_enumeration() {
+    quietly verify "$scratch/batch.ddgp" -o "$scratch/verified.csv"
+    cmp <(tail -n +2 "$scratch/verified.csv" | cut -d, -f5) <(tail -n +2 "$scratch/structured.csv" | cut -d, -f10)
+}
+
+echo "| family | K | formula low, n ≤ K + 12 | formula low, n = 20 to 200 |"
+echo "|---|---|---|---|"
+small=0 large=0
+for family in chain tree clique glued backbone; do
+    for k in 1 2 3 4; do
+        case $family-$k in
+            backbone-3) recipe=(--family backbone --cutoff 4.5) ;;
+            backbone-*) continue ;;
+            *) recipe=(--family "$family" --k "$k" --pruning 0.5n) ;;
+        esac
+        compare_methods "${recipe[@]}" --n "$((k + 3))-$((k + 12))" --count "$instances" --seed 1
+        compare_enumeration
+        low_when_small=$low
+        compare_methods "${recipe[@]}" --n 20-200 --count "$((instances / 10 + 1))" --seed 2
+        echo "| $family | $k | $low_when_small | $low |"
+        small=$((small + instances)) large=$((large + instances / 10 + 1))
+    done
+done
+echo
+echo "No disagreement: $small instances by all three, and $large larger ones by both methods."

@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# usage: fuzz.sh TARGET [SECONDS]
+#
+# Fuzzes one parser (binary, json, list, mmcif or pdb) under a memory cap. Needs cargo-fuzz.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+target=${1:?usage: fuzz.sh TARGET [SECONDS]}
+corpus=tests/fuzz/corpus/$target
+mkdir -p "$corpus"
+ddgp() { cargo run --quiet --release -- "$@"; }
+
+case $target in
+    binary)
+        cp tests/fixtures/version-1.ddgp "$corpus"
+        ddgp generate --family glued --k 2 --n 5-9 --pruning 4 --count 40 -o "$corpus/lanes.ddgp"
+        ;;
+    json) sed 's/^.*"k"://' tests/fixtures/version-1.jsonl | split -l 1 - "$corpus/line-" ;;
+    list)
+        head -n 24 data/peptide.nmr >"$corpus/eight"
+        printf 'u;v;duv\n1;2;1,5\n1;3;2\n2;3;1\n' >"$corpus/csv"
+        printf 'param Kdim := 2;\nparam : E : c I :=\n1 2 1 1\n1 3 1 1\n2 3 1 1\n;\n' >"$corpus/ampl"
+        printf "with file: data/peptide.nmr\nwith format: Id1 Id2 lb ub\nwith separator: ' '\n" >"$corpus/mdf"
+        ;;
+    pdb) head -n 14 data/peptide.pdb >"$corpus/peptide" ;;
+    mmcif)
+        {
+            echo loop_
+            printf '_atom_site.%s\n' auth_atom_id auth_comp_id auth_asym_id auth_seq_id Cartn_{x,y,z} pdbx_PDB_model_num
+            awk '/^ATOM/ && $2 < 13 { print $3, $4, $5, $6, $7, $8, $9, 1 }' data/peptide.pdb
+        } >"$corpus/peptide"
+        ;;
+esac
+
+# The parsers are safe Rust, so overflow checks and assertions serve in place of a sanitizer.
+cargo fuzz run --fuzz-dir tests/fuzz --sanitizer none --debug-assertions --release "$target" -- \
+    -max_total_time="${2:-300}" -max_len=4096 -rss_limit_mb=2048 -timeout=20

@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# usage: merge.sh FOLDER
+#
+# Joins the parts that count.sbatch wrote into FOLDER/counts.csv and FOLDER/summary.csv.
+# Exits 1 if some row is not ok, and 2, writing nothing, if a part is missing or incomplete.
+set -Eeuo pipefail
+shopt -s nullglob
+trap 'exit 2' ERR
+
+fail() {
+    echo "merge.sh: $*" >&2
+    exit 2
+}
+
+[[ $# -eq 1 ]] || fail "usage: merge.sh FOLDER"
+cd -- "$1"
+jobs=(part-*.job)
+[[ ${#jobs[@]} -gt 0 ]] || fail "$1 holds no parts"
+read -r parts <"${jobs[0]}"
+
+unfinished=() worst=0
+for ((task = 0; task < parts; task++)); do
+    part=part-$task
+    if [[ ! -e $part.done ]]; then
+        unfinished+=("$task")
+        continue
+    fi
+    cmp -s "$part.job" "${jobs[0]}" || fail "$part and ${jobs[0]%.job} belong to different jobs"
+    read -r code checksum <"$part.done"
+    if [[ $(cat "$part.csv" "$part.summary.csv" | cksum || true) != "$checksum" ]]; then
+        fail "$part has changed since it was finished; delete $part.* and submit task $task again"
+    fi
+    worst=$((worst | code))
+done
+if [[ ${#unfinished[@]} -gt 0 ]]; then
+    fail "parts are missing or incomplete; submit again with --array=$(IFS=, && echo "${unfinished[*]}")"
+fi
+
+bodies() {
+    for ((task = 0; task < parts; task++)); do
+        tail -n +2 "part-$task.$1"
+    done
+}
+
+{
+    head -n 1 part-0.csv
+    bodies csv
+} >.counts.partial
+{
+    head -n 1 part-0.summary.csv
+    bodies summary.csv | awk -F, '
+        { instances[$1] += $2; low[$1] += $3; has_low = $3 != "" }
+        END { for (n in instances) printf "%s,%.0f,%s\n", n, instances[n], has_low ? sprintf("%.0f", low[n]) : "" }
+    ' | sort -t, -k1,1n
+} >.summary.partial
+mv .counts.partial counts.csv
+mv .summary.partial summary.csv
+exit "$worst"

@@ -1,0 +1,77 @@
+//! Private kernels, each set up on its input, for `benches/kernels.rs`. Not part of the stable API.
+
+use crate::buckets::Buckets;
+use crate::count::lanes::{Lanes, Packed};
+use crate::count::tile::{TILE_COLUMNS, Tile};
+use crate::gf2::dense::BitMatrix;
+use crate::gf2::sparse::Eliminator;
+use crate::instance::Template;
+use crate::random::Random;
+
+/// One pass of the vector lanes over up to 256 small templates of one K.
+pub fn lanes(templates: &[Template], with_ranks: bool) -> impl FnMut() -> bool + use<> {
+    let (mut bytes, mut lanes, k) = (Vec::new(), Lanes::default(), templates[0].k);
+    let pack = |template: &Template| {
+        let start = bytes.len();
+        bytes.extend(
+            template
+                .predecessors
+                .iter()
+                .chain(template.pruning.as_flattened())
+                .map(|&index| index as u8),
+        );
+        Packed { start, n: template.n as u8, pruning_edges: template.pruning.len() as u16 }
+    };
+    let packed: Vec<_> = templates.iter().map(pack).collect();
+    move || {
+        lanes
+            .count(k, &bytes, &packed, with_ranks)
+            .lane(0)
+            .get(usize::from(packed[0].n) - k)
+            .is_some()
+    }
+}
+
+/// The check that the scalar path makes of every template.
+pub fn validate(mut template: Template) -> impl FnMut() -> bool {
+    move || template.validate().is_ok()
+}
+
+/// The closure of one tile, on the first vertices past the seed.
+pub fn tile(template: &Template) -> impl FnMut() -> usize + use<> {
+    let (mut successors, mut tile) = (Buckets::default(), Tile::default());
+    successors
+        .fill(template.n, template.mirrors().flat_map(|(v, set)| set.iter().map(move |&u| (u, v))));
+    let roots: Vec<_> = template.mirrors().map(|(root, _)| root).take(TILE_COLUMNS).collect();
+    move || {
+        tile.close(&roots, &successors);
+        tile.reached().len()
+    }
+}
+
+/// The rank of a random square matrix whose rows have one to three ones.
+pub fn sparse_rank(side: usize) -> impl FnMut() -> usize {
+    let (mut random, mut eliminator) = (Random::new(0, 0), Eliminator::default());
+    let mut row = || {
+        let first = random.below(side - 3) as u32;
+        Vec::from_iter(first..=first + random.below(3) as u32)
+    };
+    let rows: Vec<_> = (0..side).map(|_| row()).collect();
+    move || eliminator.rank(side, |push| rows.iter().for_each(|row| push(row)))
+}
+
+/// The rank of a random square matrix, by each route that this build has.
+pub fn dense_ranks(side: usize) -> Vec<(&'static str, impl FnMut() -> usize)> {
+    let (mut random, mut matrix) = (Random::new(0, 0), BitMatrix::zeros(0, side));
+    (0..side).for_each(|_| _ = matrix.push_row((0..side).filter(|_| random.coin())));
+    let routes = [
+        ("words", BitMatrix::echelonize_by_words as fn(&mut BitMatrix) -> usize),
+        #[cfg(feature = "m4ri")]
+        ("m4ri", BitMatrix::echelonize_by_m4ri),
+    ];
+    let set_up = |(name, route): (_, fn(&mut BitMatrix) -> usize)| {
+        let matrix = matrix.clone();
+        (name, move || route(&mut matrix.clone()))
+    };
+    routes.into_iter().map(set_up).collect()
+}

@@ -1,0 +1,120 @@
+//! Help, wrong calls and failed writes.
+
+use crate::Folder;
+
+#[test]
+fn every_command_has_an_example_and_a_completion() {
+    let folder = Folder::new();
+    let completions = folder.ok("completions bash").stdout;
+    for command in
+        ["count", "generate", "convert", "solve", "verify", "explain", "scale", "completions"]
+    {
+        let help = folder.ok(&format!("{command} --help")).stdout;
+        assert!(
+            help.split("Example").nth(1).unwrap().contains(&format!("ddgp {command} ")),
+            "{help}"
+        );
+        assert!(completions.contains(&format!("ddgp,{command})")));
+    }
+}
+
+#[test]
+fn the_manual_names_every_flag() {
+    let (folder, manual) = (Folder::new(), include_str!("../../docs/commands.md"));
+    for command in ["count", "generate", "convert", "solve", "verify", "explain", "scale"] {
+        let help = folder.ok(&format!("{command} --help")).stdout;
+        let words = help.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+        words
+            .filter(|word| word.starts_with("--"))
+            .for_each(|flag| assert!(manual.contains(flag), "{flag}"));
+    }
+}
+
+#[test]
+fn a_wrong_call_exits_2_and_says_why() {
+    let folder = Folder::new();
+    for (line, words) in [
+        ("count", "<INPUT>"),
+        ("count examples.jsonl --threads 0", "--threads"),
+        ("count examples.jsonl --threads 99999", "over the limit"),
+        ("count examples.jsonl --shard 2/2", "shards count from 0"),
+        ("count - --shard 0/2", "is a stream"),
+        ("count examples.jsonl --resume", "--output"),
+        ("count examples.jsonl --k 0", "at least 1"),
+        ("count examples.jsonl --cutoff 0", "not a positive distance"),
+        ("count examples.jsonl --encoding klingon", "not a known encoding"),
+        ("count examples.jsonl -o no/such/folder.csv", "cannot write no/such/folder.csv"),
+        ("count examples.jsonl -o a.csv --summary ./a.csv", "two outputs"),
+        ("generate --family tree --n 2", "fewer than the K = 3"),
+        ("generate --family tree --n 9-4", "is empty"),
+        ("generate --family backbone --k 2 --n 9", "has K = 3"),
+        ("generate --family tree --n 9 -o a.ddgp.gz", "gzip"),
+        ("convert examples.jsonl -o a.txt", ".ddgp, .jsonl or .nmr"),
+        ("convert examples.jsonl -o a.nmr", "holds one instance"),
+        ("solve examples.jsonl --coordinates a.txt", ".csv, .xyz or .pdb"),
+        ("solve examples.jsonl --tolerance 0", "not a positive length"),
+        ("solve examples.jsonl --solutions 0", "at least one"),
+        ("explain examples.jsonl --id nobody", "none of the 3 instances"),
+        ("scale --repeats 0", "at least one repeat"),
+    ] {
+        folder.refuses(line, words);
+    }
+    assert!(!folder.path("a.nmr").exists() && !folder.path(".a.nmr.partial").exists());
+}
+
+#[cfg(unix)]
+#[test]
+fn no_output_overwrites_an_input() {
+    let folder = Folder::new();
+    folder.write(
+        "run.mdf",
+        "with file: peptide.nmr\nwith format: Id1 Id2 lb ub ignore ignore ignore ignore\n",
+    );
+    folder.shell("ln -s examples.jsonl soft.jsonl && ln examples.jsonl hard.jsonl", 0);
+    let before = ["examples.jsonl", "peptide.nmr", "peptide.pdb"].map(|name| folder.read(name));
+    for line in [
+        "count examples.jsonl -o ./examples.jsonl",
+        "count examples.jsonl -o soft.jsonl",
+        "count examples.jsonl --summary hard.jsonl",
+        "count . -o peptide.nmr",
+        "count run.mdf -o peptide.nmr",
+        "convert examples.jsonl -o examples.jsonl",
+        "convert examples.jsonl --position 1 -o examples.jsonl",
+        "solve peptide.pdb --coordinates peptide.pdb",
+        "verify examples.jsonl -o examples.jsonl",
+        "explain examples.jsonl -o examples.jsonl",
+    ] {
+        folder.refuses(line, "is also an input");
+    }
+    folder.shell("ddgp count - -o examples.jsonl < examples.jsonl", 2);
+    assert_eq!(
+        before,
+        ["examples.jsonl", "peptide.nmr", "peptide.pdb"].map(|name| folder.read(name))
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_exits_2() {
+    let folder = Folder::new();
+    for line in [
+        "count examples.jsonl",
+        "solve examples.jsonl",
+        "verify examples.jsonl",
+        "explain examples.jsonl",
+        "convert examples.jsonl --format jsonl",
+        "generate --family tree --n 9",
+        "scale --n 8",
+    ] {
+        folder.refuses(&format!("{line} -o /dev/full"), "No space left");
+        folder.shell(&format!("ddgp {line} > /dev/full"), 2);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_closed_pipe_ends_the_run_quietly() {
+    let run = Folder::new()
+        .shell("ddgp generate --family tree --n 20 --count 1e15 | ddgp count - | head -n 2", 0);
+    assert_eq!((run.column("id"), &*run.stderr), (vec!["1".to_owned()], ""));
+}

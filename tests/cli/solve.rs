@@ -1,0 +1,135 @@
+//! `solve` and `verify`.
+
+use std::collections::HashSet;
+
+use crate::{Folder, rows};
+
+/// The points of each solution of the instance `id` in a CSV of coordinates.
+fn solutions(csv: &str, id: &str, n: usize) -> Vec<Vec<[f64; 2]>> {
+    let own = rows(csv).into_iter().filter(|row| row["id"] == id);
+    let points: Vec<_> =
+        own.map(|row| ["x1", "x2"].map(|axis| row[axis].parse().unwrap())).collect();
+    points.chunks(n).map(<[_]>::to_vec).collect()
+}
+
+fn distinct(solutions: &[Vec<[f64; 2]>]) -> usize {
+    let rounded = |points: &Vec<[f64; 2]>| {
+        Vec::from_iter(points.as_flattened().iter().map(|x| (x * 1e6).round() as i64))
+    };
+    solutions.iter().map(rounded).collect::<HashSet<_>>().len()
+}
+
+#[test]
+fn the_papers_example_has_its_eight_realizations() {
+    let folder = Folder::new();
+    assert_eq!(
+        folder.ok("solve examples.jsonl --solutions all --coordinates a.csv").column("solutions"),
+        ["8", "4", "8"]
+    );
+    assert!(folder.text("a.csv").starts_with("id,solution,vertex,x1,x2,x3\n"));
+    let all = solutions(&folder.text("a.csv"), "paper-example", 7);
+    assert_eq!((all.len(), distinct(&all)), (8, 8));
+    let squared = [
+        (1, 2, 4),
+        (1, 3, 4),
+        (2, 3, 8),
+        (1, 4, 2),
+        (3, 4, 2),
+        (1, 5, 8),
+        (3, 5, 4),
+        (1, 6, 4),
+        (4, 6, 2),
+        (1, 7, 2),
+        (2, 7, 2),
+        (3, 6, 8),
+        (4, 5, 2),
+    ];
+    for (points, (a, b, squared)) in
+        all.iter().flat_map(|points| squared.map(|edge| (points, edge)))
+    {
+        let ([ax, ay], [bx, by]) = (points[a - 1], points[b - 1]);
+        assert!(((ax - bx).hypot(ay - by) - f64::from(squared).sqrt()).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_huge_count_is_sampled_but_not_listed() {
+    let folder = Folder::new();
+    folder.ok("generate --family chain --k 2 --n 1002 --pruning 0 --distances -o a.ddgp");
+    let message = &folder.run("solve a.ddgp --solutions all", 1).column("message")[0];
+    assert!(message.contains("2^1000") && message.contains("--sample"), "{message}");
+    for (name, flags) in [("a", "--seed 1"), ("b", "--seed 1 --threads 1"), ("c", "--seed 2")] {
+        folder.ok(&format!("solve a.ddgp --sample 90 {flags} --coordinates {name}.csv"));
+    }
+    assert!(
+        folder.read("a.csv") == folder.read("b.csv")
+            && folder.read("a.csv") != folder.read("c.csv")
+    );
+    assert_eq!(distinct(&solutions(&folder.text("a.csv"), "1", 1002)), 90);
+}
+
+#[test]
+fn pdb_and_xyz_keep_the_names_of_the_atoms() {
+    let folder = Folder::new();
+    folder.ok("solve peptide.nmr --solutions 3 --coordinates a.pdb");
+    let read_back = folder.ok("count a.pdb --models all");
+    assert_eq!(read_back.column("id"), ["a.pdb:1:A:1-12", "a.pdb:2:A:1-12", "a.pdb:3:A:1-12"]);
+    assert!(folder.text("a.pdb").contains("ATOM      5  CA  GLY A   2 "));
+    folder.ok("solve peptide.pdb --solutions 2 --coordinates a.xyz");
+    let xyz = folder.text("a.xyz");
+    assert!(
+        xyz.starts_with("36\npeptide.pdb:1:A:1-12 solution 1\nN 0.0 0.0 0.0 A GLY 1 N\n"),
+        "{xyz}"
+    );
+    assert_eq!(xyz.lines().count(), 2 * 38);
+    folder.ok("generate --family tree --k 4 --n 6 --points -o four.ddgp");
+    assert_eq!(folder.run("solve four.ddgp --coordinates a.xyz", 1).column("status"), ["invalid"]);
+}
+
+#[test]
+fn small_reflections_follow_the_resolution() {
+    let folder = Folder::new();
+    folder.write("flat.jsonl", r#"{"k":2,"n":4,"predecessor_sets":{"3":[1,2],"4":[1,2]},"points":[[0,0],[2,0],[1,0.01],[1,1]]}"#);
+    for (flags, small) in [("", "1"), ("--resolution 0.01", "0"), ("--resolution 2.5", "2")] {
+        assert_eq!(
+            folder.ok(&format!("solve flat.jsonl {flags}")).column("small_reflections"),
+            [small]
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_solved_says_why() {
+    let folder = Folder::new();
+    folder.write("far.txt", "1 2 1\n1 3 1\n2 3 1\n2 4 1\n3 4 1\n1 4 1.2\n");
+    folder.ok("generate --family chain --k 2 --n 5 -o bare.ddgp");
+    let run = folder.run("solve far.txt bare.ddgp --k 2", 1);
+    assert_eq!(run.column("status"), ["infeasible", "invalid"]);
+    assert!(
+        run.column("message")[0].contains("edge 1-4 of length 1.2 by 5.321e-1"),
+        "{}",
+        run.stdout
+    );
+    folder.ok("generate --family chain --n 90 --pruning 2 --seed 1 --points -o hard.ddgp");
+    assert_eq!(folder.run("solve hard.ddgp --budget 1000", 1).column("status"), ["gave_up"]);
+}
+
+#[test]
+fn verify_agrees_unless_the_lengths_are_special() {
+    let folder = Folder::new();
+    folder.ok("generate --family glued --k 2 --n 6-13 --pruning 0.6n --count 300 -o a.ddgp");
+    assert_eq!(
+        folder.ok("verify a.ddgp").column("enumerated"),
+        folder.ok("count a.ddgp").column("count")
+    );
+    assert_eq!(folder.run("verify examples.jsonl --budget 3", 1).column("status"), ["gave_up"; 3]);
+
+    // Vertex 1 lies on the mirror of vertex 5, so its edge cannot tell the two sides apart.
+    let special = r#"{"k":2,"n":5,"predecessor_sets":{"3":[1,2],"4":[2,3],"5":[3,4]},"pruning_edges":[[1,5]],
+                      "points":[[0,0],[1,0],[1,1],[2,2],[0.5,3]]}"#;
+    folder.write("special.jsonl", special);
+    folder.ok("verify special.jsonl");
+    let run = folder.run("verify special.jsonl --own-distances", 1);
+    assert_eq!([run.column("status"), run.column("enumerated")], [["mismatch"], ["4"]]);
+    assert!(run.column("message")[0].contains("outside the predicted coset"));
+}

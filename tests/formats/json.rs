@@ -1,0 +1,89 @@
+use ddgp::{Format, Status, count};
+
+use crate::text::encodings;
+use crate::{assert_fails, only, options, read, read_with, write};
+
+const LINE: &str = r#"{"id":"a","k":2,"n":5,"predecessor_sets":{"3":[1,2],"4":[1,3],"5":[1,3]},"pruning_edges":[[4,5]]}"#;
+
+#[test]
+fn lines_arrays_and_pretty_objects_agree() {
+    let expected = only(read(LINE));
+    assert_eq!((expected.id(), count(expected.template()).log2_count), (Some("a"), 2));
+    let pretty = LINE.replace(",\"", ",\n  \"").replace('{', "{\n  ");
+    let mut texts = encodings(&format!("{LINE}\n{LINE}\n"));
+    texts.extend(
+        [
+            format!("[{LINE},{LINE}]"),
+            format!("[\n{pretty},\n{pretty}\n]\n"),
+            format!("{pretty}\n{pretty}"),
+            format!(
+                "# two\n\n{LINE}\n\n{}",
+                LINE.replace("\"k\":2", "\"K\":2.0,\"note\":{\"x\":[null]}")
+            ),
+        ]
+        .map(String::into_bytes),
+    );
+    for text in texts {
+        assert_eq!(read(text), [Ok(expected.clone()), Ok(expected.clone())]);
+    }
+}
+
+#[test]
+fn edges_are_the_union_of_every_key() {
+    for edges in [
+        r#""pruning_edge":[5,4]"#,
+        r#""base_edges":[[4,5]]"#,
+        r#""edges":[[1,2],[4,5],[5,4]]"#,
+        r#""distances":{"4-5":"1.5"}"#,
+    ] {
+        let instance = only(read(LINE.replace(r#""pruning_edges":[[4,5]]"#, edges)));
+        assert_eq!(instance.template().pruning_edges(), [[3, 4]]);
+    }
+    let bare = only(read(r#"{"k":2,"n":4,"edges":[[1,2],[1,3],[2,3],[1,4],[2,4],[3,4]]}"#));
+    assert_eq!(bare.template().predecessors(3), [1, 2]);
+}
+
+#[test]
+fn a_broken_line_costs_only_its_own_row() {
+    for (from, to, words) in [
+        ("\"5\":[1,3]", "\"5\":[2,4]", "the edge 2-4 is missing"),
+        ("\"4\":[1,3]", "\"4\":[1,5]", "vertex 4 has the predecessor 5"),
+        ("\"4\":[1,3]", "\"4\":[1]", "vertex 4 has 1 predecessors"),
+        ("\"4\":[1,3],", "", "vertex 4 has no predecessor set"),
+        ("[[4,5]]", "[[4,9]]", "vertex 9 is outside 1 to 5"),
+        ("\"n\":5", "\"n\":99999999", "vertex 6 has no predecessor set"),
+        ("\"k\":2,", "", "\"k\" is missing"),
+        ("]]}", "]", "truncated"),
+        ("{\"id\"", "id", "not JSON"),
+    ] {
+        let broken = LINE.replace(from, to);
+        for place in 0..3 {
+            let mut lines = [LINE; 3];
+            lines[place] = &broken;
+            let mut results = read(lines.join("\n"));
+            let fault = [results.remove(place)];
+            assert_fails(&fault, Status::Invalid, words);
+            assert_fails(&fault, Status::Invalid, &format!("line {}", place + 1));
+            assert_eq!(results, [read(LINE), read(LINE)].concat());
+        }
+    }
+}
+
+#[test]
+fn an_id_in_a_code_page_is_not_guessed() {
+    let mut bytes = LINE.as_bytes().to_vec();
+    bytes[7] = 0xe9;
+    assert_fails(&read(&bytes), Status::Invalid, "--encoding");
+    assert_eq!(
+        only(read_with(&bytes, &options(|o| o.encoding = Some("windows-1252".into())))).id(),
+        Some("é")
+    );
+}
+
+#[test]
+fn an_awkward_id_survives_writing() {
+    let instance = only(read(LINE)).with_id("=\"a\",\n</text>\u{1}é");
+    for format in [Format::JsonLines, Format::Binary] {
+        assert_eq!(only(read(write(std::slice::from_ref(&instance), format))), instance);
+    }
+}

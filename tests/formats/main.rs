@@ -1,0 +1,49 @@
+//! The readers and writers, through the library.
+
+mod binary;
+mod json;
+mod limits;
+mod lists;
+mod structures;
+mod text;
+
+use ddgp::{Error, Format, Instance, ReadOptions, Reader, Status, Writer};
+
+fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<Result<Instance, Error>> {
+    Reader::from_bytes(bytes.as_ref(), options).unwrap().collect()
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Vec<Result<Instance, Error>> {
+    read_with(bytes, &ReadOptions::default())
+}
+
+fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {
+    let mut options = ReadOptions::default();
+    change(&mut options);
+    options
+}
+
+#[track_caller]
+fn only(mut results: Vec<Result<Instance, Error>>) -> Instance {
+    assert_eq!(results.len(), 1, "{results:?}");
+    results.remove(0).unwrap()
+}
+
+#[track_caller]
+fn assert_fails(results: &[Result<Instance, Error>], status: Status, words: &str) {
+    let [Err(error)] = results else { panic!("expected one error with {words:?}: {results:?}") };
+    assert!(error.status() == status && error.to_string().contains(words), "{error:?}");
+}
+
+fn write(instances: &[Instance], format: Format) -> Vec<u8> {
+    let mut writer = Writer::new(Vec::new(), format);
+    instances.iter().for_each(|instance| writer.write(instance).unwrap());
+    writer.finish().unwrap()
+}
+
+fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
+    let mut packed = Vec::new();
+    let mut encoder = flate2::read::GzEncoder::new(bytes.as_ref(), flate2::Compression::fast());
+    std::io::copy(&mut encoder, &mut packed).unwrap();
+    packed
+}

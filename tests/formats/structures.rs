@@ -1,0 +1,205 @@
+//! What has broken other readers of PDB and mmCIF.
+
+use ddgp::{ReadOptions, Status};
+
+use crate::text::encodings;
+use crate::{assert_fails, only, options, read, read_with};
+
+/// N, CA and C of the residue at `place` along a zigzag with bonds of 1.5 Å.
+fn atoms(place: i32) -> impl Iterator<Item = (&'static str, [f64; 3])> {
+    (3 * place..)
+        .zip(["N", "CA", "C"])
+        .map(|(at, name)| (name, [1.2 * f64::from(at), 0.9 * f64::from(at & 1), 0.0]))
+}
+
+/// `tag` is columns 17 to 27: alternate location, residue name, chain, number and insertion code.
+fn residue(place: i32, tag: &str) -> String {
+    atoms(place)
+        .map(|(name, [x, y, z])| {
+            format!("ATOM      1  {name:<3}{tag:<11}   {x:8.3}{y:8.3}{z:8.3}\n")
+        })
+        .collect()
+}
+
+fn chain(id: char, places: std::ops::Range<i32>) -> String {
+    places.map(|place| residue(place, &format!(" GLY {id}{:4}", place + 1))).collect()
+}
+
+/// The id, less the file's name, and n of each fragment.
+fn fragments_with(text: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<String> {
+    let describe = |it: ddgp::Instance| {
+        format!("{} n={}", &it.id().unwrap()["bytes:".len()..], it.template().n())
+    };
+    read_with(text, options).into_iter().map(|instance| describe(instance.unwrap())).collect()
+}
+
+fn fragments(text: impl AsRef<[u8]>) -> Vec<String> {
+    fragments_with(text, &ReadOptions::default())
+}
+
+#[test]
+fn pruning_edges_follow_each_cutoff() {
+    // Atoms four apart lie 4.8 Å from each other, and five apart 6.07 Å.
+    let all = read_with(chain('A', 0..3), &options(|o| o.cutoffs = vec![4.0, 4.8, 6.1]));
+    let found =
+        all.iter().flatten().map(|it| (it.id().unwrap(), it.template().pruning_edges().len()));
+    assert_eq!(
+        Vec::from_iter(found),
+        [("bytes:1:A:1-3@4", 0), ("bytes:1:A:1-3@4.8", 5), ("bytes:1:A:1-3@6.1", 9)]
+    );
+}
+
+#[test]
+fn only_the_atoms_count_in_any_style() {
+    let clean = chain('A', 0..3);
+    let each = |change: fn(&str) -> String| {
+        String::from_iter(clean.lines().map(|line| change(line) + "\n"))
+    };
+    let mut texts = encodings(&clean);
+    texts.extend(
+        [
+            format!(
+                "HEADER    X\nSEQRES   1 B   99  ALA\nNUMMDL    20\nCRYST1 none\n{clean}MASTER 0\n"
+            ),
+            each(|line| format!("{line}  1.00  0.00      1ABC 123")),
+            each(|line| format!("{}{} {}", &line[..12], &line[13..16], &line[16..])),
+            each(|line| line.replace("ATOM      1", "ATOM 100001")),
+            each(|line| line.replace("ATOM", "atom")),
+        ]
+        .map(String::into_bytes),
+    );
+    for text in texts {
+        assert_eq!(read(text), read(&clean));
+    }
+}
+
+#[test]
+fn ter_separates_chains_with_blank_ids() {
+    assert_eq!(
+        fragments(chain(' ', 0..2) + "TER\n" + &chain(' ', 0..3)),
+        ["1::1-2 n=6", "1::1-3 n=9"]
+    );
+}
+
+#[test]
+fn numbers_do_not_decide_what_is_bonded() {
+    let tags = [" GLY A  -2", " GLY A   7", " GLY A   7A", " GLY A   3B"];
+    assert_eq!(
+        fragments(String::from_iter((0..).zip(tags).map(|(at, tag)| residue(at, tag)))),
+        ["1:A:-2-3B n=12"]
+    );
+}
+
+#[test]
+fn breaks_split_or_join_and_chains_are_filtered() {
+    let text = chain('B', 0..2) + &chain('A', 0..2) + &chain('B', 4..5) + &chain('B', 7..10);
+    assert_eq!(fragments(&text), ["1:B:1-2 n=6", "1:B:8-10 n=9", "1:A:1-2 n=6"]);
+    assert_eq!(
+        fragments_with(&text, &options(|o| o.join_breaks = true)),
+        ["1:B:1-10 n=18", "1:A:1-2 n=6"]
+    );
+    assert_eq!(fragments_with(&text, &options(|o| o.chains = vec!["A".into()])), ["1:A:1-2 n=6"]);
+    assert_fails(
+        &read_with(&text, &options(|o| o.chains = vec!["Z".into()])),
+        Status::NoBackbone,
+        "chain Z",
+    );
+}
+
+#[test]
+fn models_may_differ_in_size() {
+    let text = format!(
+        "MODEL        3\n{}ENDMDL\nMODEL        8\n{}ENDMDL\n",
+        chain('A', 0..2),
+        chain('A', 0..4)
+    );
+    assert_eq!(fragments(&text), ["3:A:1-2 n=6"]);
+    assert_eq!(
+        fragments_with(&text, &options(|o| o.all_models = true)),
+        ["3:A:1-2 n=6", "8:A:1-4 n=12"]
+    );
+}
+
+#[test]
+fn the_first_location_and_the_first_residue_type_win() {
+    for second in ["1GLY A   2", "BSER A   2"] {
+        let text =
+            chain('A', 0..1) + &residue(1, "2GLY A   2") + &residue(9, second) + &chain('A', 2..3);
+        assert_eq!(read(text), read(chain('A', 0..3)));
+    }
+}
+
+#[test]
+fn hetero_residues_count_only_within_a_chain() {
+    let hetero = |place, tag| residue(place, tag).replace("ATOM  ", "HETATM");
+    let calcium = "HETATM    1 CA    CA A   1      50.000  50.000  50.000\n".to_owned();
+    let text = calcium
+        + &chain('A', 0..1)
+        + &hetero(1, " MSE A   2")
+        + &chain('A', 2..3)
+        + "TER\n"
+        + &hetero(20, " GLU A 101");
+    assert_eq!(fragments(&text), ["1:A:1-3 n=9"]);
+    assert_eq!(fragments_with(&text, &options(|o| o.join_breaks = true)), ["1:A:1-3 n=9"]);
+    assert_fails(&read(hetero(0, " GLU A 101")), Status::NoBackbone, "N, CA and C");
+}
+
+#[test]
+fn a_damaged_atom_is_named() {
+    let text = chain('A', 0..2);
+    assert_fails(&read(&text[..text.len() - 9]), Status::Invalid, "line 6");
+    assert_fails(&read(text.replace("2.400", "2.4x0")), Status::Invalid, "line 3");
+}
+
+fn mmcif(before: &str, columns: &str, row: impl Fn(&str, i32, [f64; 3]) -> String) -> String {
+    let tags = String::from_iter(columns.split(' ').map(|column| format!("_atom_site.{column}\n")));
+    let rows =
+        (0..3).flat_map(|place| atoms(place).map(move |(name, point)| (name, place + 1, point)));
+    let rows = String::from_iter(rows.map(|(name, number, point)| row(name, number, point) + "\n"));
+    format!("data_t\n{before}loop_\n{tags}{rows}#\n_other.item 1\n")
+}
+
+#[test]
+fn mmcif_gives_what_pdb_gives() {
+    let usual = "label_atom_id label_comp_id label_asym_id label_seq_id Cartn_x Cartn_y Cartn_z";
+    let plain = |name: &str, number, [x, y, z]: [f64; 3]| {
+        format!("{name} GLY A {number} {x:.3} {y:.3} {z:.3}")
+    };
+    let decoys = "_a.b '_atom_site.id'\n_a.c\n;\nloop_\n_atom_site.id\n1\n;\nloop_\n_d.e\n\"_atom_site.x\" x_atom_site.y\n";
+    let mut texts = encodings(&mmcif("", usual, plain));
+    texts.extend(
+        [
+            mmcif(decoys, usual, plain),
+            mmcif("", &usual.to_uppercase(), plain),
+            mmcif("", usual, |name, number, [x, y, z]| format!("\"{name}\" 'GLY'\nA {number} # note\n{x:.3} {y:.3} {z:.3}")),
+            mmcif("", &format!("note {usual}"), |name, number, point| format!(";two\nlines\n; {}", plain(name, number, point))),
+            mmcif(
+                "",
+                "Cartn_z auth_seq_id group_PDB label_asym_id Cartn_x auth_asym_id label_seq_id Cartn_y auth_comp_id auth_atom_id note",
+                |name, number, [x, y, z]| format!("{z:.3} {number} ATOM X {x:.3} A 9{number} {y:.3} GLY {name} 'O5'x y'"),
+            ),
+        ]
+        .map(String::into_bytes),
+    );
+    for text in texts {
+        assert_eq!(only(read(text)), only(read(chain('A', 0..3))));
+    }
+    assert_fails(
+        &read(mmcif("", usual, plain).replace("CA GLY A 2", "CA GLY 2")),
+        Status::Invalid,
+        "line 1",
+    );
+}
+
+#[test]
+fn mmcif_keeps_its_models_apart() {
+    let columns = "pdbx_PDB_model_num auth_atom_id auth_seq_id Cartn_x Cartn_y Cartn_z";
+    let text = mmcif("", columns, |name, number, [x, y, z]| {
+        format!("1 {name} {number} {x} {y} {z}\n2 {name} {number} {x} {y} 7")
+    });
+    assert_eq!(fragments(&text), ["1::1-3 n=9"]);
+    assert_eq!(
+        fragments_with(&text, &options(|o| o.all_models = true)),
+        ["1::1-3 n=9", "2::1-3 n=9"]
+    );
+}
