@@ -77,7 +77,7 @@ def copies(files: Sequence[Path], folder: str, least_bytes: int = 0) -> list[Pat
     """Copies the files into a new folder, again and again until they have `least_bytes` in all."""
     Path(folder).mkdir()
     rounds = 1 + least_bytes // sum(file.stat().st_size for file in files)
-    return [shutil.copy(file, Path(folder, f"{at}{file.suffix}")) for at, file in enumerate(list(files) * rounds)]
+    return [Path(shutil.copy(file, f"{folder}/{at}{file.suffix}")) for at, file in enumerate(list(files) * rounds)]
 
 
 def standard_batch(bench: Bench) -> None:

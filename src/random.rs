@@ -24,6 +24,13 @@ impl Random {
         ((u128::from(self.word()) * bound as u128) >> 64) as usize
     }
 
+    /// [`Self::below`] twice from one word, with a bias below `first * second / 2^64`.
+    #[inline]
+    pub fn both_below(&mut self, first: usize, second: usize) -> [usize; 2] {
+        let scaled = u128::from(self.word()) * first as u128;
+        [(scaled >> 64) as usize, ((u128::from(scaled as u64) * second as u128) >> 64) as usize]
+    }
+
     #[inline]
     pub fn coin(&mut self) -> bool {
         self.word() >> 63 == 1

@@ -65,6 +65,17 @@ impl Not for Bits256 {
     }
 }
 
+/// Calls `kernel(k)`, with a constant for the usual dimensions so that its loops over K unroll.
+#[inline(always)]
+pub fn unrolled<R>(k: usize, kernel: impl FnOnce(usize) -> R) -> R {
+    match k {
+        3 => kernel(3),
+        2 => kernel(2),
+        4 => kernel(4),
+        _ => kernel(k),
+    }
+}
+
 /// Whether to use AVX2. `DDGP_PORTABLE=1` declines it, to test or time the portable path.
 static USE_AVX2: LazyLock<bool> = LazyLock::new(|| {
     #[cfg(target_arch = "x86_64")]

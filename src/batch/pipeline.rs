@@ -179,8 +179,13 @@ pub fn run<J, W: FnMut(J, &mut Outlet)>(
     new_worker: impl Fn() -> W + Sync,
     sink: &mut Sink,
 ) -> RunResult {
-    let pool = new_pool(options.threads)?;
-    let (threads, jobs) = (pool.current_num_threads(), Mutex::new((0..).zip(jobs.fuse())));
+    // A caller that is itself a pool of one thread need not wait for another to start.
+    let is_alone = options.threads == 1
+        && rayon::current_thread_index().is_some()
+        && rayon::current_num_threads() == 1;
+    let pool = (!is_alone).then(|| new_pool(options.threads)).transpose()?;
+    let threads = pool.as_ref().map_or(1, rayon::ThreadPool::current_num_threads);
+    let jobs = Mutex::new((0..).zip(jobs.fuse()));
     let parcels = 0..PARCELS_PER_THREAD * threads;
     let queue = Queue {
         oldest: 0,
@@ -196,7 +201,7 @@ pub fn run<J, W: FnMut(J, &mut Outlet)>(
     };
     let line = Line { queue: queue.into(), changed: Condvar::new(), sink: Mutex::new(&mut sink) };
     let all_started = Barrier::new(threads);
-    pool.broadcast(|_| {
+    let work_to_the_end = || {
         // Otherwise a thread could steal part of a job, start this loop inside it, and wait there
         // for that very job. Threads that run out of jobs help with the closures of the rest.
         all_started.wait();
@@ -208,7 +213,11 @@ pub fn run<J, W: FnMut(J, &mut Outlet)>(
             work(job, &mut outlet);
             line.deliver(number, outlet.parcel);
         }
-    });
+    };
+    match pool {
+        Some(pool) => _ = pool.broadcast(|_| work_to_the_end()),
+        None => work_to_the_end(),
+    }
     lock(&line.queue).error.take().map_or(Ok(()), Err)
 }
 

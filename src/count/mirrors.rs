@@ -7,6 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 use super::both;
 use crate::buckets::Buckets;
 use crate::instance::Template;
+use crate::simd::unrolled;
 
 /// In L: some pruning edge depends on the vertex.
 const RELEVANT: u8 = 1;
@@ -47,11 +48,17 @@ impl Mirrors {
     /// Passes `mark` on to every fixing set, and counts its holders past the seed.
     fn spread(&mut self, template: &Template, mark: u8) -> usize {
         let (marks, mut holders) = (&mut self.marks[..], 0);
-        for (vertex, set) in template.mirrors().rev() {
-            let held = marks[vertex as usize] & mark;
-            set.iter().for_each(|&u| marks[u as usize] |= held);
-            holders += usize::from(held != 0);
-        }
+        unrolled(
+            template.k,
+            #[inline(always)]
+            |k| {
+                for (vertex, set) in template.mirrors_of_size(k).rev() {
+                    let held = marks[vertex as usize] & mark;
+                    set.iter().for_each(|&u| marks[u as usize] |= held);
+                    holders += usize::from(held != 0);
+                }
+            },
+        );
         holders
     }
 

@@ -4,11 +4,7 @@ use std::ops::Range;
 
 use crate::instance::Template;
 use crate::random::Random;
-
-pub fn chain(template: &mut Template) {
-    let (k, n) = (template.k as u32, template.n as u32);
-    (k..n).for_each(|vertex| template.predecessors.extend(vertex - k..vertex));
-}
+use crate::simd::unrolled;
 
 pub fn tree(template: &mut Template, random: &mut Random) {
     for vertex in template.k..template.n {
@@ -18,27 +14,36 @@ pub fn tree(template: &mut Template, random: &mut Random) {
 
 /// Gives the next vertex a random K-clique from a random earlier vertex and its predecessors.
 /// Returns that earlier vertex.
-#[inline]
+#[inline(always)]
 fn push_random_face(template: &mut Template, vertex: usize, random: &mut Random) -> usize {
     let k = template.k;
     if vertex == k {
         template.predecessors.extend(0..k as u32);
         return 0;
     }
-    let parent = k + random.below(vertex - k);
-    push_face(template, parent, random.below(k + 1));
-    parent
+    let [parent, omitted] = random.both_below(vertex - k, k + 1);
+    push_face(template, k + parent, omitted);
+    k + parent
 }
 
 /// Gives the next vertex `parent` and its predecessors, less the one at position `omitted`.
-#[inline]
+#[inline(always)]
 fn push_face(template: &mut Template, parent: usize, omitted: usize) {
-    let (k, sets) = (template.k, &mut template.predecessors);
-    let first = (parent - k) * k;
-    for slot in 0..k - 1 {
-        sets.push(sets[first + slot + usize::from(slot >= omitted)]);
-    }
-    sets.push(if omitted == k { sets[first + k - 1] } else { parent as u32 });
+    let sets = &mut template.predecessors;
+    unrolled(
+        template.k,
+        #[inline(always)]
+        |k| {
+            let start = sets.len();
+            sets.resize(start + k, 0);
+            let (earlier, face) = sets.split_at_mut(start);
+            let whole = &earlier[(parent - k) * k..][..k];
+            for (slot, member) in face.iter_mut().enumerate() {
+                let next = whole.get(slot + 1).map_or(parent as u32, |&next| next);
+                *member = std::hint::select_unpredictable(slot < omitted, whole[slot], next);
+            }
+        },
+    );
 }
 
 #[derive(Default)]
@@ -77,11 +82,12 @@ impl Growth {
             for _ in 0..quota {
                 // Uniform edges would almost never close a clique in a large graph.
                 let near = template.predecessors(template.top(vertex as u32));
-                let lower = match random.below(4) {
-                    0 if sibling != 0 => sibling,
-                    0 | 1 if !near.is_empty() => near[random.below(k)],
-                    _ => (vertex - 1 - random.below(span.min(vertex))) as u32,
-                };
+                let [gap, choice] = random.both_below(span.min(vertex), 4 * k);
+                let anywhere = (vertex - 1 - gap) as u32;
+                let nearby = near.get(choice / 4).map_or(anywhere, |&u| u);
+                let lower =
+                    [if sibling == 0 { nearby } else { sibling }, nearby, anywhere, anywhere]
+                        [choice % 4];
                 let edge = [lower, vertex as u32];
                 let place = template.pruning[first..].binary_search(&edge);
                 if let (Err(place), true) =

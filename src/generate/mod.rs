@@ -199,7 +199,7 @@ impl Recipe {
         let Instance { template, atoms, points, lengths, .. } = instance;
         template.reset(self.k, n);
         match self.family {
-            Family::Chain => growth::chain(template),
+            Family::Chain => template.fill_chain(),
             Family::Tree => growth::tree(template, random),
             Family::Clique => workspace.growth.clique(template, edges, span, random),
             Family::Glued => workspace.growth.glued(template, edges, span, random),

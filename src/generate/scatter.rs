@@ -17,11 +17,14 @@ pub fn top_up(template: &mut Template, wanted: usize, span: usize, random: &mut 
         return choose_from_all(template, wanted, span, random);
     }
     while template.pruning.len() < wanted {
-        while template.pruning.len() < wanted {
-            let (upper, gap) = (random.below(n) as u32, 1 + random.below(span) as u32);
-            if gap <= upper && !template.discretizes([upper - gap, upper]) {
-                template.pruning.push([upper - gap, upper]);
-            }
+        // Half the draws fail, so each is written, and kept or not without a branch.
+        let mut len = template.pruning.len();
+        template.pruning.resize(wanted, [0; 2]);
+        while len < wanted {
+            let [upper, gap] = random.both_below(n - k, span);
+            let edge = [(k + upper).wrapping_sub(1 + gap) as u32, (k + upper) as u32];
+            template.pruning[len] = edge;
+            len += usize::from((gap < k + upper) & !template.discretizes(edge));
         }
         template.pruning.sort_unstable_by_key(edge_key);
         template.pruning.dedup();

@@ -61,6 +61,9 @@ fn a_backbone_has_peptide_geometry() {
     for alpha in (1..297).step_by(3) {
         assert!((edge_length(&points, 3, [alpha, alpha + 3]) - 3.8).abs() < 0.1);
     }
+    // In a helix, a CA comes back to about 6.2 Å from the one four residues on.
+    let turns = (1..288).step_by(3).map(|alpha| edge_length(&points, 3, [alpha, alpha + 12]));
+    assert!(turns.filter(|length| (length - 6.2).abs() < 0.6).count() > 10);
 }
 
 #[test]

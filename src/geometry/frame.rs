@@ -1,6 +1,6 @@
 //! An orthonormal frame on a mirror, for lateration and reflection in any dimension.
 
-use crate::instance::{cross, point};
+use crate::instance::point;
 
 /// A direction shorter than this share of its edge is rounding noise: the mirror is degenerate.
 const LEAST_SINE: f64 = 1e-10;
@@ -21,6 +21,10 @@ pub struct Frame {
 #[inline]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(x, y)| x * y).sum()
+}
+
+fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 #[inline]

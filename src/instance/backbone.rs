@@ -1,5 +1,7 @@
 //! From the points of a backbone to its template, by a cell-list neighbour search.
 
+use wide::{CmpLe, f64x4};
+
 use super::{Template, squared_distance};
 use crate::error::{Result, bail};
 use crate::limits::check_shape;
@@ -11,6 +13,8 @@ pub const BACKBONE: [&str; 3] = ["N", "CA", "C"];
 pub const DEFAULT_CUTOFF: f64 = 5.0;
 
 const NO_ATOM: u32 = u32::MAX;
+/// Up to this many atoms, trying every pair is faster than the grid. It is the bits in a word.
+const FEW_ATOMS: usize = 64;
 
 /// A grid of cubes with the cutoff as their side. It wraps around, so its size follows the number
 /// of atoms however far apart they lie.
@@ -31,10 +35,14 @@ impl CellList {
     ) -> Result<()> {
         let (k, n) = check_shape(3, points.len() as u64)?;
         template.reset(k, n);
-        template.predecessors.extend((3..n as u32).flat_map(|atom| [atom - 3, atom - 2, atom - 1]));
+        template.fill_chain();
 
         // A pair at exactly the cutoff counts, whichever way its decimals round.
         let reach = cutoff * (1.0 + 1e-12);
+        if n <= FEW_ATOMS {
+            try_all_pairs(points, reach, &mut template.pruning);
+            return Ok(());
+        }
         let most_contacts = (1 << 24) + 64 * n;
         let bits = (n.ilog2() / 3 + 1).max(2);
         let wrap = |cell: i64, step: i64| (cell.wrapping_add(step) & ((1 << bits) - 1)) as usize;
@@ -72,6 +80,26 @@ impl CellList {
             }
         }
         Ok(())
+    }
+}
+
+fn try_all_pairs(points: &[[f64; 3]], reach: f64, pairs: &mut Vec<[u32; 2]>) {
+    let mut axes = [[0.0; FEW_ATOMS]; 3];
+    for (atom, point) in points.iter().enumerate() {
+        (0..3).for_each(|axis| axes[axis][atom] = point[axis]);
+    }
+    for (upper, point) in points.iter().enumerate().skip(4) {
+        let mut near = 0;
+        for four in 0..(upper - 3).div_ceil(4) {
+            let apart = |axis: usize| f64x4::new(axes[axis].as_chunks().0[four]) - point[axis];
+            let squared = apart(0) * apart(0) + apart(1) * apart(1) + apart(2) * apart(2);
+            near |= (squared.cmp_le(f64x4::splat(reach * reach)).move_mask() as u64) << (4 * four);
+        }
+        near &= (1 << (upper - 3)) - 1;
+        while near != 0 {
+            pairs.push([near.trailing_zeros(), upper as u32]);
+            near &= near - 1;
+        }
     }
 }
 

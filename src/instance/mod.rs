@@ -15,6 +15,7 @@ use std::fmt;
 use compact_str::CompactString;
 
 use crate::error::{Result, bail};
+use crate::simd::unrolled;
 use graph::{Edge, Graph};
 pub(crate) use order::DEFAULT_ORDER_BUDGET;
 pub use template::Template;
@@ -288,11 +289,6 @@ pub(crate) fn squared_distance(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(x, y)| (x - y) * (x - y)).sum()
 }
 
-#[inline]
-pub(crate) fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
 /// The coordinates of `vertex` among points of dimension `k`.
 #[inline]
 pub(crate) fn point(points: &[f64], k: usize, vertex: u32) -> &[f64] {
@@ -301,7 +297,9 @@ pub(crate) fn point(points: &[f64], k: usize, vertex: u32) -> &[f64] {
 
 #[inline(always)]
 pub(crate) fn edge_length(points: &[f64], k: usize, [a, b]: [u32; 2]) -> f64 {
-    let length = |k| squared_distance(point(points, k, a), point(points, k, b)).sqrt();
-    // The usual dimension, as a constant that unrolls the loop.
-    if k == 3 { length(3) } else { length(k) }
+    unrolled(
+        k,
+        #[inline(always)]
+        |k| squared_distance(point(points, k, a), point(points, k, b)).sqrt(),
+    )
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Result, bail};
 use crate::limits::{MAX_K, check_edges, check_shape};
+use crate::simd::unrolled;
 
 /// A graph with a K-lateration order whose predecessor sets are cliques.
 ///
@@ -114,6 +115,20 @@ impl Template {
         self.knots.clear();
     }
 
+    /// Gives each vertex the K just before it.
+    pub(crate) fn fill_chain(&mut self) {
+        unrolled(
+            self.k,
+            #[inline(always)]
+            |k| {
+                self.predecessors.resize((self.n - k) * k, 0);
+                for (first, set) in (0..).zip(self.predecessors.chunks_exact_mut(k)) {
+                    (first..).zip(set).for_each(|(vertex, slot)| *slot = vertex);
+                }
+            },
+        );
+    }
+
     pub(crate) fn push_predecessors(&mut self, set: impl IntoIterator<Item = u32>) {
         let start = self.predecessors.len();
         self.predecessors.extend(set);
@@ -132,7 +147,16 @@ impl Template {
     /// Each vertex past the seed, with its predecessors.
     #[inline]
     pub(crate) fn mirrors(&self) -> impl DoubleEndedIterator<Item = (u32, &[u32])> + Clone {
-        (self.k as u32..self.n as u32).zip(self.predecessors.chunks_exact(self.k))
+        self.mirrors_of_size(self.k)
+    }
+
+    /// [`Self::mirrors`], for a caller that has K as a constant.
+    #[inline(always)]
+    pub(crate) fn mirrors_of_size(
+        &self,
+        k: usize,
+    ) -> impl DoubleEndedIterator<Item = (u32, &[u32])> + Clone {
+        (k as u32..self.n as u32).zip(self.predecessors.chunks_exact(k))
     }
 
     /// The vertices that lateration places `vertex` from: for a seed vertex, those before it.
@@ -160,10 +184,16 @@ impl Template {
     }
 
     /// Whether the edge is a seed or discretization edge.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn discretizes(&self, [lower, upper]: [u32; 2]) -> bool {
-        (upper as usize) < self.k
-            || self.predecessors(upper).iter().fold(false, |hit, &u| hit | (u == lower))
+        let Some(index) = (upper as usize).checked_sub(self.k) else { return true };
+        unrolled(
+            self.k,
+            #[inline(always)]
+            |k| {
+                self.predecessors[index * k..][..k].iter().fold(false, |hit, &u| hit | (u == lower))
+            },
+        )
     }
 
     pub(crate) fn edge_count(&self) -> usize {
@@ -180,19 +210,28 @@ impl Template {
 
     /// Checks every rule, and finds the knots.
     pub(crate) fn validate(&mut self) -> Result<()> {
-        self.check_predecessor_order()?;
+        unrolled(
+            self.k,
+            #[inline(always)]
+            |k| self.check_predecessor_order(k),
+        )?;
         self.check_pruning()?;
         let mut knots = std::mem::take(&mut self.knots);
         knots.clear();
-        let checked = self.check_cliques(&mut knots);
+        let checked = unrolled(
+            self.k,
+            #[inline(always)]
+            |k| self.check_cliques(k, &mut knots),
+        );
         self.knots = knots;
         checked
     }
 
-    fn check_predecessor_order(&self) -> Result<()> {
-        for (vertex, set) in self.mirrors() {
-            if set[self.k - 1] >= vertex {
-                let (vertex, late) = (name(vertex), name(set[self.k - 1]));
+    #[inline(always)]
+    fn check_predecessor_order(&self, k: usize) -> Result<()> {
+        for (vertex, set) in self.mirrors_of_size(k) {
+            if set[k - 1] >= vertex {
+                let (vertex, late) = (name(vertex), name(set[k - 1]));
                 bail!(
                     Invalid,
                     "vertex {vertex} has the predecessor {late}, which is not before it"
@@ -231,10 +270,11 @@ impl Template {
         Ok(())
     }
 
-    fn check_cliques(&self, knots: &mut Vec<u32>) -> Result<()> {
-        for (vertex, set) in self.mirrors() {
-            let (others, top) = (&set[..self.k - 1], set[self.k - 1]);
-            if (top as usize) < self.k || is_all_but_one(others, self.predecessors(top)) {
+    #[inline(always)]
+    fn check_cliques(&self, k: usize, knots: &mut Vec<u32>) -> Result<()> {
+        for (vertex, set) in self.mirrors_of_size(k) {
+            let (others, top) = (&set[..k - 1], set[k - 1] as usize);
+            if top < k || is_all_but_one(others, &self.predecessors[(top - k) * k..][..k]) {
                 continue;
             }
             knots.push(vertex);
@@ -259,7 +299,7 @@ impl Template {
 }
 
 /// Whether the ascending `part` is the ascending `whole` less one member.
-#[inline]
+#[inline(always)]
 fn is_all_but_one(part: &[u32], whole: &[u32]) -> bool {
     let pairs = part.iter().zip(whole.windows(2));
     pairs.fold(true, |all, (&member, near)| all & ((member == near[0]) | (member == near[1])))

@@ -140,7 +140,17 @@ fn a_hopeless_search_gives_up_at_its_budget() {
 fn the_cell_list_finds_the_same_pairs_as_trying_all() {
     let (mut random, mut cells, mut template) =
         (Random::new(11, 0), CellList::default(), Template::empty());
-    for (n, reach) in [(3, 5.0), (6, 4.0), (40, 8.0), (300, 30.0), (600, 12.0), (50, 1e30)] {
+    for (n, reach) in [
+        (3, 5.0),
+        (6, 4.0),
+        (40, 8.0),
+        (64, 8.0),
+        (65, 8.0),
+        (300, 30.0),
+        (600, 12.0),
+        (50, 1e30),
+        (90, 1e30),
+    ] {
         // Whole numbers, so that many pairs lie at exactly the cutoff.
         let points: Vec<_> =
             (0..n).map(|_| [(); 3].map(|()| random.between(-reach, reach).round())).collect();

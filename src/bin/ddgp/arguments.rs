@@ -130,6 +130,11 @@ impl Threads {
     pub fn options(&self) -> RunOptions {
         let mut options = RunOptions::default();
         options.threads = self.threads.map_or(0, NonZero::get);
+        if options.threads == 1 {
+            // Then the run stays on this thread. If this fails, it only starts another.
+            let _ =
+                rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
+        }
         options
     }
 }
