@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::count_rows::{self, Shape};
+use super::count_rows::{self, Scratch, Shape, SmallRows};
 use super::inputs::Inputs;
 use super::jobs::{Grain, Position};
 use super::pipeline::{Outlet, Parcel};
@@ -119,7 +119,6 @@ impl Single {
             Ok((shape, count)) => {
                 parcel.tally.add(count);
                 count_rows::push(&mut parcel.rows, id, *shape, count);
-                parcel.rows.pop();
             }
             Err(error) => parcel.start_failed_row(id, count_rows::RESULT_CELLS, error),
         }
@@ -144,6 +143,7 @@ struct Worker {
     group: Vec<Packed>,
     /// For each record, what its lane gave, if it had one.
     counts: Vec<LaneCount>,
+    scratch: Scratch,
 }
 
 impl Worker {
@@ -156,6 +156,7 @@ impl Worker {
             candidates: Vec::new(),
             group: Vec::new(),
             counts: Vec::new(),
+            scratch: Scratch::default(),
         }
     }
 
@@ -210,7 +211,9 @@ impl Worker {
     fn push_block_rows(&mut self, block: &Block, origin: &Origin, parcel: &mut Parcel) {
         let mut next = block.selected.start;
         loop {
-            next += self.push_lane_rows(block, next, parcel);
+            if self.counts.get(next).is_some_and(|lane| lane.is_valid()) {
+                next += self.push_lane_rows(block, next, parcel);
+            }
             if next == block.selected.end {
                 return;
             }
@@ -227,17 +230,25 @@ impl Worker {
 
     /// Writes the rows from `first` on for as long as lanes have their counts, and says how many.
     #[inline(never)]
-    fn push_lane_rows(&self, block: &Block, first: usize, parcel: &mut Parcel) -> usize {
+    fn push_lane_rows(&mut self, block: &Block, first: usize, parcel: &mut Parcel) -> usize {
         let (indices, payload) = (first..block.selected.end, &block.payload[..]);
-        let rows = self.decoder.records()[indices.clone()].iter().zip(&self.counts[indices]);
-        let written = rows.zip(block.position(first)..).map_while(|((record, lane), position)| {
+        let (mut rows, mut position) =
+            (SmallRows::new(&mut parcel.rows, &mut self.scratch), block.position(first));
+        for (record, lane) in
+            self.decoder.records()[indices.clone()].iter().zip(&self.counts[indices])
+        {
             let (k, n) = (usize::from(record.k), usize::from(record.n as u8));
-            let (count, id) = (lane.get(n.wrapping_sub(k))?, record.id(payload)?);
-            let shape = Shape { k, n, pruning_edges: record.pruning_edges as usize };
+            let (Some(count), Some(id)) = (lane.get(n.wrapping_sub(k)), record.id(payload)) else {
+                break;
+            };
             parcel.tally.add(&count);
-            count_rows::push(&mut parcel.rows, Id::new(id, position), shape, &count);
-            Some(())
-        });
-        written.count()
+            rows.push(
+                Id::new(id, position),
+                Shape { k, n, pruning_edges: record.pruning_edges as usize },
+                &count,
+            );
+            position += 1;
+        }
+        (position - block.position(first)) as usize
     }
 }

@@ -57,11 +57,10 @@ impl<'a> Id<'a> {
         }
     }
 
-    #[inline(always)]
     pub fn push_to(self, out: &mut Vec<u8>) {
         match self {
             Self::Text(text) => csv::push_text(out, text),
-            Self::Position(position) => csv::push_position(out, position),
+            Self::Position(position) => csv::push_integer(out, position),
         }
     }
 }

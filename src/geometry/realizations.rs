@@ -161,9 +161,13 @@ pub(crate) fn numbered(index: u64) -> impl Fn(usize) -> bool {
 
 pub(super) fn max_error(template: &Template, lengths: &[f64], points: &[f64]) -> f64 {
     let (mut worst, mut has_nan) = (0.0, false);
-    let mut measure = |edge, length: f64| {
-        let error = (edge_length(points, template.k, edge) - length).abs();
-        (worst, has_nan) = (if error > worst { error } else { worst }, has_nan | error.is_nan());
+    let mut measure = {
+        #[inline(always)]
+        |edge, length: f64| {
+            let error = (edge_length(points, template.k, edge) - length).abs();
+            (worst, has_nan) =
+                (if error > worst { error } else { worst }, has_nan | error.is_nan());
+        }
     };
     for upper in 0..template.n as u32 {
         let placing =

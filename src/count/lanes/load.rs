@@ -43,7 +43,8 @@ impl Lanes {
     /// A shorter template's planes run on into the bytes after it, which `present` masks.
     #[inline(always)]
     fn slice_predecessors(&mut self, bytes: &[u8], templates: &[Packed]) {
-        let runs = ((self.n - self.k) * self.k).div_ceil(32);
+        let words_in_use = ((self.n - self.k) * self.k).div_ceil(8);
+        let runs = words_in_use.div_ceil(4);
         self.planes.resize(self.planes.len().max(4 * runs), [Bits256::ZERO; 64]);
         let last = &bytes[bytes.len().saturating_sub(32)..];
         let mut padded = [0; 64];
@@ -60,7 +61,7 @@ impl Lanes {
                     }
                 }
             }
-            for planes in words {
+            for planes in words.iter_mut().take(words_in_use - 4 * run) {
                 transpose(planes);
             }
         }

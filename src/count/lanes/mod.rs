@@ -92,6 +92,10 @@ impl Counts {
 pub struct LaneCount(u64);
 
 impl LaneCount {
+    pub fn is_valid(self) -> bool {
+        self.0 & 1 == 1
+    }
+
     /// The count of a template with `branches` vertices past its seed; `None` if it is invalid.
     #[inline]
     pub fn get(self, branches: usize) -> Option<Count> {

@@ -33,41 +33,38 @@ impl<'a> PlainRow<'a> {
             Separator::Blanks | Separator::BlanksAnd(b' ') => b'\t',
             Separator::Byte(other) | Separator::BlanksAnd(other) => other,
         };
-        let (mut spaces, mut others, mut len) = (0u128, 0u128, None);
-        for (index, &chunk) in text.as_chunks::<16>().0.iter().enumerate() {
-            let bytes: i8x16 = bytemuck::cast(chunk);
-            let equal = |byte: u8| bytes.cmp_eq(i8x16::splat(byte as i8)).move_mask() as u16;
-            let (space, other) = (equal(b' '), equal(other));
-            // Signed, this also takes in every byte past ASCII.
-            let unusual =
-                bytes.cmp_lt(i8x16::splat(b'(' as i8)).move_mask() as u16 & !(space | other);
-            spaces |= u128::from(space) << (16 * index);
-            others |= u128::from(other) << (16 * index);
-            if unusual != 0 {
-                len = Some(16 * index + unusual.trailing_zeros() as usize);
-                break;
-            }
+        let [mut spaces, mut others, mut unusual] =
+            classify(&text.as_chunks().0[0], other).map(u128::from);
+        if unusual == 0 {
+            let more = classify(&text.as_chunks().0[1], other).map(|mask| u128::from(mask) << 64);
+            (spaces, others, unusual) = (spaces | more[0], others | more[1], more[2]);
         }
-        let len = len.filter(|&len| len < WINDOW - 1 && ending_len(&text[len..]) > 0)?;
+        let len = unusual.trailing_zeros() as usize;
+        let ending = ending_len(text.get(len..len + 2)?);
         let within = (1 << len) - 1;
         let solid = !(spaces | others) & within;
-        let (mut starts, mut ends) = (solid & !(solid << 1), !solid & (solid << 1));
+        let changes = solid ^ (solid << 1);
         let is_csv_as_spaced = || {
             (others & within).count_ones() as usize + 1 == columns
                 && spaces & within & !(others << 1) == 0
         };
-        if starts.count_ones() as usize != columns
-            || !text[starts.trailing_zeros() as usize % WINDOW].is_ascii_digit()
+        if ending == 0
+            || changes.count_ones() as usize != 2 * columns
+            || !text[changes.trailing_zeros() as usize % WINDOW].is_ascii_digit()
             || matches!(separator, Separator::Byte(_)) && !is_csv_as_spaced()
         {
             return None;
         }
         let mut bounds = [[0; 2]; MOST_COLUMNS];
-        for cell in bounds.get_mut(..wanted)? {
-            *cell = [starts.trailing_zeros() as u8, ends.trailing_zeros() as u8];
-            (starts, ends) = (starts & (starts - 1), ends & (ends - 1));
+        let (mut word, mut base) = (changes as u64, 0);
+        for bound in bounds.get_mut(..wanted)?.as_flattened_mut() {
+            if word == 0 {
+                (word, base) = ((changes >> 64) as u64, 64);
+            }
+            *bound = base + word.trailing_zeros() as u8;
+            word &= word - 1;
         }
-        Some(Self { text, bounds, len: len + ending_len(&text[len..]) })
+        Some(Self { text, bounds, len: len + ending })
     }
 
     #[inline(always)]
@@ -75,6 +72,22 @@ impl<'a> PlainRow<'a> {
         let [start, end] = self.bounds[column % MOST_COLUMNS];
         &self.text[start.into()..end.into()]
     }
+}
+
+/// A bit for each byte: the spaces, the bytes that equal `other`, and those that end a plain row.
+#[inline(always)]
+fn classify(bytes: &[u8; 64], other: u8) -> [u64; 3] {
+    let mut masks = [0; 3];
+    for (index, &chunk) in bytes.as_chunks::<16>().0.iter().enumerate() {
+        let bytes: i8x16 = bytemuck::cast(chunk);
+        let is = |byte: u8| i8x16::splat(byte as i8);
+        // Signed, the last test also takes in every byte past ASCII.
+        let tests = [bytes.cmp_eq(is(b' ')), bytes.cmp_eq(is(other)), bytes.cmp_lt(is(b'('))];
+        for (mask, test) in masks.iter_mut().zip(tests) {
+            *mask |= u64::from(test.move_mask() as u16) << (16 * index);
+        }
+    }
+    [masks[0], masks[1], masks[2] & !(masks[0] | masks[1])]
 }
 
 #[cfg(test)]
