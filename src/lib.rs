@@ -1,4 +1,14 @@
-//! Counts the realizations of Combinatorial DDGP instances.
+#![doc = include_str!("../README.md")]
+//!
+//! ## Where to start in the API
+//!
+//! | to | use |
+//! |---|---|
+//! | Make an instance | [`Template::new`], [`Instance::from_distances`], [`Recipe`], [`Reader`] |
+//! | Count it | [`count()`], [`Counter`] |
+//! | Get coordinates | [`solve`], [`Realizations`] |
+//! | Check or understand a count | [`verify`], [`Reflections`], [`Explanation`], [`paper`] |
+//! | Do what a command does | [`batch`] |
 
 pub mod batch;
 mod buckets;

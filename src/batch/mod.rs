@@ -45,8 +45,8 @@ use crate::format::ReadOptions;
 
 /// Inputs, and how to read them and share them among workers.
 ///
-/// Files are memory-mapped. If another process shortens one during a run, the system may stop
-/// this one with `SIGBUS`.
+/// Files are memory-mapped. They must not be changed in place during a run: if one shrinks, the
+/// system may stop this process with `SIGBUS`.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Batch {

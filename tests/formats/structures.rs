@@ -170,6 +170,7 @@ fn mmcif_gives_what_pdb_gives() {
     texts.extend(
         [
             mmcif(decoys, usual, plain),
+mmcif("", usual, |name, number, point| plain(name, number, point) + "(12)"),
             mmcif("", &usual.to_uppercase(), plain),
             mmcif("", usual, |name, number, [x, y, z]| format!("\"{name}\" 'GLY'\nA {number} # note\n{x:.3} {y:.3} {z:.3}")),
             mmcif("", &format!("note {usual}"), |name, number, point| format!(";two\nlines\n; {}", plain(name, number, point))),

@@ -19,8 +19,10 @@ pub fn backbone_slot(atom: &[u8]) -> Option<usize> {
 
 #[inline]
 pub fn parse_point(cells: [&[u8]; 3]) -> Result<[f64; 3]> {
-    let parse = |cell| {
-        let number = fast_float2::parse(cell).ok().filter(|x: &f64| x.abs() < 1e9);
+    let parse = |cell: &[u8]| {
+        // CIF lets a standard uncertainty follow, as in 12.345(6).
+        let is_whole = |&(_, len): &(f64, usize)| matches!(cell[len..], [] | [b'(', .., b')']);
+        let number = fast_float2::parse_partial(cell).ok().filter(is_whole).map(|(x, _)| x).filter(|x| x.abs() < 1e9);
         number.ok_or_else(|| {
             error!(Invalid, "the coordinate {} is not a number below 1e9", quoted(cell))
         })
