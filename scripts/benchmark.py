@@ -80,6 +80,13 @@ def copies(files: Sequence[Path], folder: str, least_bytes: int = 0) -> list[Pat
     return [Path(shutil.copy(file, f"{folder}/{at}{file.suffix}")) for at, file in enumerate(list(files) * rounds)]
 
 
+def rounded(source: Path, decimals: int, target: Path) -> Path:
+    """Writes an 8-column list again as 3 columns."""
+    edges = (line.split() for line in source.read_text().splitlines())
+    target.write_text("".join(f"{i} {j} {float(d):.{decimals}f}\n" for i, j, d, *_ in edges))
+    return target
+
+
 def standard_batch(bench: Bench) -> None:
     source, name = bench.options.standard_batch, "standard.ddgp"
     if source is None:
@@ -150,6 +157,7 @@ def parsers(bench: Bench) -> None:
 
     found = [file for folder in bench.options.files for file in sorted(folder.rglob("*"))]
     kinds = {suffix: [file for file in found if file.suffix == suffix] for suffix in (".nmr", ".pdb", ".cif")}
+    kinds[".txt"] = [rounded(file, 6, Path(file.stem + ".txt")) for file in kinds[".nmr"]]
     if found:
         rows = (row(suffix, files) for suffix, files in kinds.items() if files)
         table("From files to CSV", ["format", "files", "MB/s", "time over `md5sum`'s"], rows)
@@ -191,14 +199,13 @@ def peers(bench: Bench) -> None:
 
 
 def rounding(bench: Bench) -> None:
-    lists = [file for folder in bench.options.files for file in sorted(folder.rglob("*.nmr"))]
+    lists = [file for peer in (bench.options.sbbu, bench.options.mdjeep) if peer for file in peer[1:]]
 
     def row(decimals: int, tolerance: float) -> list[object]:
         errors = []
         for file in lists:
-            edges = (line.split() for line in file.read_text().splitlines())
-            Path("rounded").write_text("".join(f"{i} {j} {float(d):.{decimals}f}\n" for i, j, d, *_ in edges))
-            command = [str(bench.ddgp), "solve", "rounded", "--tolerance", str(tolerance)]
+            path = rounded(file, decimals, Path("rounded"))
+            command = [str(bench.ddgp), "solve", str(path), "--tolerance", str(tolerance)]
             header, cells = subprocess.run(command, capture_output=True, text=True, check=False).stdout.splitlines()
             errors.append(dict(zip(header.split(","), cells.split(","), strict=False))["max_error"])
         solved = [float(error) for error in errors if error]

@@ -51,8 +51,11 @@ esac
 
 # Exit code 1 means that some row is not ok. The part is complete all the same.
 code=0
-"$ddgp" count --resume --threads "$threads" -o "$part.csv" --summary "$part.summary.csv" "${count[@]}" || code=$?
+"$ddgp" count --resume --threads "$threads" -o "$part.csv" --summary "$part.summary.csv" "${count[@]}" \
+    2>"$part.log" || code=$?
+cat "$part.log" >&2
 ((code <= 1)) || exit "$code"
-echo "$code $(cat "$part.csv" "$part.summary.csv" | cksum)" >"$part.partial"
+printf 'code=%s\ninputs=%s\nchecksum=%s\n' "$code" "$(sed -n 's/^a shard of //p' "$part.log")" \
+    "$(cat "$part.csv" "$part.summary.csv" | cksum)" >"$part.partial"
 mv "$part.partial" "$part.done"
-rm -f "$part.ddgp"
+rm -f "$part.ddgp" "$part.log"

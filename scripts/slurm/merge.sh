@@ -26,7 +26,8 @@ for ((task = 0; task < parts; task++)); do
         continue
     fi
     cmp -s "$part.job" "${jobs[0]}" || fail "$part and ${jobs[0]%.job} belong to different jobs"
-    read -r code checksum <"$part.done"
+    { IFS='=' read -r _ code && read -r inputs && IFS='=' read -r _ checksum; } <"$part.done"
+    [[ $inputs == "${first_inputs:=$inputs}" ]] || fail "the inputs changed between tasks, so the parts do not fit; start again"
     if [[ $(cat "$part.csv" "$part.summary.csv" | cksum || true) != "$checksum" ]]; then
         fail "$part has changed since it was finished; delete $part.* and submit task $task again"
     fi

@@ -96,6 +96,16 @@ merge 1 "file parts"
 expect_whole "file parts"
 [[ ! -e pwned ]]
 
+echo "inputs that changed between tasks"
+cp "$name" growing.jsonl
+for task in 0 1; do
+    submit "$task" growing 2 count growing.jsonl >/dev/null
+    wait_until queue_is_empty
+    echo '{"k":1,"n":1}' >>growing.jsonl
+done
+merge 2 growing
+grep -q "the inputs changed" merge.log
+
 echo "a part that was cut short"
 truncate -s -5 "file parts/part-2.csv"
 merge 2 "file parts"

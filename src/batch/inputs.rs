@@ -10,11 +10,11 @@ use walkdir::WalkDir;
 
 use super::{Batch, RunResult, refuse};
 use crate::error::{Error, error};
-use crate::format::decode::{Decoder, Detail, Origin};
+use crate::format::decode::Origin;
 use crate::format::list::mdf::distance_file;
 use crate::format::sniff::is_named_as_input;
 use crate::format::source::Source;
-use crate::format::split::{EVERYTHING, Splitter};
+use crate::format::split::{Chunk, EVERYTHING, Splitter};
 
 pub struct Input {
     pub origin: Origin,
@@ -63,19 +63,23 @@ impl Input {
 
 pub struct Inputs {
     pub list: Vec<Arc<Input>>,
-    /// The hidden files, pipes and devices in folders.
+    /// The entries of folders that are known to be no input.
     pub skipped: u64,
+    /// Those of every shard together, unless there is a pipe.
+    pub bytes: Option<u64>,
 }
 
 impl Inputs {
-    /// Lists this shard's files, less the `outputs`. Refuses if one of those is an input.
+    /// Lists this shard's files. Refuses if one of the `outputs` is an input.
     pub fn gather(batch: &Batch, outputs: &[&Path]) -> RunResult<Self> {
         batch.read.check()?;
+        // Logs and results that come and go in a folder must not move a shard or stop a resumed run.
+        let needs_stable_list = !outputs.is_empty() || !batch.run.shard.is_whole();
         let (mut list, mut skipped) = (Vec::new(), 0);
         for path in &batch.inputs {
             match fs::metadata(path) {
                 _ if path == Path::new("-") => list.push(Input::new(path, None, false)),
-                Ok(about) if about.is_dir() => skipped += walk(path, &mut list),
+                Ok(about) if about.is_dir() => skipped += walk(path, needs_stable_list, &mut list),
                 Ok(about) => {
                     list.push(Input::new(path, about.is_file().then_some(about.len()), false))
                 }
@@ -88,8 +92,9 @@ impl Inputs {
             if outputs[..index].iter().any(|other| is_same_place(other, output)) {
                 refuse!("{} is named for two outputs", output.display());
             }
-            keep_clear_of(output, batch, &mut list)?;
+            check_is_no_input(output, &list)?;
         }
+        let bytes = list.iter().map(|input| input.len).sum();
         if !batch.run.shard.is_whole() {
             if let Some(pipe) = list.iter().find(|input| input.len.is_none()) {
                 refuse!(
@@ -101,7 +106,7 @@ impl Inputs {
             narrow(&mut list, &share);
             skipped = if share.contains(&0) { skipped } else { 0 };
         }
-        Ok(Self { list: list.into_iter().map(Arc::new).collect(), skipped })
+        Ok(Self { list: list.into_iter().map(Arc::new).collect(), skipped, bytes })
     }
 
     /// The bytes to read, unless there is a pipe.
@@ -111,7 +116,7 @@ impl Inputs {
 }
 
 /// Appends the files below `folder`, and returns how many entries it passed over.
-fn walk(folder: &Path, list: &mut Vec<Input>) -> u64 {
+fn walk(folder: &Path, looks_inside: bool, list: &mut Vec<Input>) -> u64 {
     let (before, mut skipped) = (list.len(), 0);
     let mut entries =
         WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
@@ -127,7 +132,15 @@ fn walk(folder: &Path, list: &mut Vec<Input>) -> u64 {
                 }
             }
             Ok((about, path)) if about.is_file() => {
-                list.push(Input::new(&path, Some(about.len()), true))
+                let input = Input::new(&path, Some(about.len()), true);
+                if looks_inside
+                    && input.may_be_skipped()
+                    && input.chunks(1).next().is_some_and(Chunk::is_plainly_foreign)
+                {
+                    skipped += 1;
+                } else {
+                    list.push(input);
+                }
             }
             Ok((about, _)) => skipped += u64::from(!about.is_dir()),
             // A link back up the tree leads to files that are read anyway.
@@ -154,8 +167,7 @@ fn is_same_place(a: &Path, b: &Path) -> bool {
     }
 }
 
-/// Drops `output` from the list where a folder holds it and it is no input, such as an earlier CSV.
-fn keep_clear_of(output: &Path, batch: &Batch, list: &mut Vec<Input>) -> RunResult {
+fn check_is_no_input(output: &Path, list: &[Input]) -> RunResult {
     let len = output.metadata().ok().filter(fs::Metadata::is_file).map(|about| about.len());
     let is_output = |input: &Input| match &input.origin.path {
         // Opening a pipe to compare it could block, and its length rules out most other files.
@@ -169,12 +181,6 @@ fn keep_clear_of(output: &Path, batch: &Batch, list: &mut Vec<Input>) -> RunResu
                 && is_same_place(path, output)
         }
     };
-    let is_foreign = |input: &Input| {
-        let mut decoder = Decoder::new(batch.read.clone(), Detail::Template);
-        let first = input.chunks(1).next();
-        first.is_some_and(|chunk| decoder.decode(chunk, &input.origin, &mut |_, _| {}).is_err())
-    };
-    list.retain(|input| !(input.is_in_folder && is_output(input) && is_foreign(input)));
     let names_output = |input: &Input| {
         len.is_some() && input.files().skip(1).any(|file| is_same_place(&file, output))
     };

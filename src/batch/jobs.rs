@@ -101,6 +101,7 @@ impl Batch {
             run(&folders, 0, &mut position)?;
         }
         position.tally.skipped_files += inputs.skipped;
+        position.tally.input_bytes = inputs.bytes;
         Ok(position.tally)
     }
 

@@ -51,7 +51,8 @@ impl Batch {
                 let visit = &mut |id: Id, instance: crate::error::Result<&Instance>| {
                     rows += 1;
                     let is_meant = match pick {
-                        Pick::Id(wanted) => *wanted == id.to_string(),
+                        Pick::Id(wanted) => [wanted, wanted.strip_prefix('\'').unwrap_or(wanted)]
+                            .contains(&&*id.to_string()),
                         Pick::Position(wanted) => *wanted == rows,
                     };
                     if is_meant && found.is_none() {

@@ -32,6 +32,7 @@ pub(super) struct Tally {
     pub failures: u64,
     pub skipped_files: u64,
     pub has_ranks: bool,
+    pub input_bytes: Option<u64>,
     /// By `log2_count`: the instances for which the formula is right, and those for which it is low.
     small: Vec<[u64; 2]>,
     large: BTreeMap<usize, [u64; 2]>,
@@ -102,6 +103,12 @@ impl Summary {
     /// The files in folders that were plainly not inputs.
     pub fn skipped_files(&self) -> u64 {
         self.0.skipped_files
+    }
+
+    /// The size of the input files of all shards together; `None` if there is a pipe, or no input.
+    /// Shards that differ in it did not divide the same files.
+    pub fn input_bytes(&self) -> Option<u64> {
+        self.0.input_bytes
     }
 
     /// The instances for which the paper's formula is too low; `None` if it was not computed.

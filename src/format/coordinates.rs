@@ -138,7 +138,7 @@ fn pdb_atom(serial: usize, atom: &Atom, (number, insertion): (i64, char)) -> Str
     };
     // The name of a one-letter element starts in the second column, unless it needs all four.
     let name = format!("{:>4}", format!("{:<3}", field(atom.name(), "X", 4)));
-    let (residue, chain) = (field(atom.residue(), "UNK", 3), field(atom.chain(), "A", 2));
+    let (residue, chain) = (field(atom.residue(), "UNK", 3), field(atom.chain(), "A", 1));
     let number = if (-999..=9999).contains(&number) { number } else { number.rem_euclid(10_000) };
     format!("ATOM  {:>5} {name} {residue:>3}{chain:>2}{number:>4}{insertion}   ", serial % 100_000)
 }

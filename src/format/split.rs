@@ -7,6 +7,7 @@ use super::binary::blocks::{Block, Blocks};
 use super::json::records::{self, Records};
 use super::sniff::{self, Kind};
 use super::source::Source;
+use super::{list, structure};
 use crate::error::{Error, Result};
 
 pub enum Chunk {
@@ -18,6 +19,20 @@ pub enum Chunk {
     Fault(Error),
     /// The input is plainly in none of our formats.
     Foreign(Error),
+}
+
+impl Chunk {
+    /// Whether it is in none of our formats, as far as shows without decompressing much of it.
+    pub fn is_plainly_foreign(self) -> bool {
+        const HEAD_BYTES: usize = 1 << 18;
+        let Self::Document(mut source) = self else { return matches!(self, Self::Foreign(_)) };
+        let is_whole = source.peek(HEAD_BYTES).len() < HEAD_BYTES || source.is_mapped();
+        is_whole
+            && source.into_text().is_ok_and(|text| {
+                structure::Dialect::detect(&text).is_none()
+                    && list::Dialect::detect(&text).is_none()
+            })
+    }
 }
 
 pub enum Splitter {

@@ -241,7 +241,9 @@ pub fn quoted(field: &[u8]) -> String {
     let ellipsis = if field.len() > 40 { "..." } else { "" };
     format!(
         "'{}{ellipsis}'",
-        String::from_utf8_lossy(&field[..field.len().min(40)]).replace(char::is_control, "?")
+        String::from_utf8_lossy(&field[..field.len().min(40)])
+            .replace('\t', " ")
+            .replace(char::is_control, "?")
     )
 }
 

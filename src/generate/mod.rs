@@ -73,7 +73,11 @@ impl FromStr for Pruning {
     fn from_str(text: &str) -> Result<Self> {
         let parsed = match text.strip_suffix('n') {
             Some(density) => density.parse().ok().map(Self::PerVertex),
-            None => text.parse().ok().map(Self::Edges),
+            None => text
+                .parse()
+                .ok()
+                .filter(|edges: &f64| *edges >= 0.0 && edges.fract() == 0.0)
+                .map(|edges| Self::Edges(edges as usize)),
         };
         parsed.ok_or_else(|| {
             error!(Invalid, "expected a number of edges such as 8, or a share of n such as 0.25n")

@@ -14,8 +14,6 @@ pub struct Frame {
     /// Row i: the mirror's vertex i + 1 along the axes 0 to i.
     triangle: Vec<f64>,
     scratch: Vec<f64>,
-    /// Whether the mirror's points span too little to fix a hyperplane.
-    pub is_degenerate: bool,
 }
 
 #[inline]
@@ -71,12 +69,12 @@ impl Frame {
         set(&mut self.origin, &a);
         set(&mut self.axes, [along, cross(normal, along), normal].as_flattened());
         set(&mut self.triangle, triangle.as_flattened());
-        (self.k, self.is_degenerate) = (3, false);
+        self.k = 3;
         true
     }
 
     fn span_any(&mut self, points: &[f64], k: usize, mirror: &[u32]) {
-        (self.k, self.is_degenerate) = (k, false);
+        self.k = k;
         self.origin.resize(k, 0.0);
         self.origin[..k].copy_from_slice(point(points, k, mirror[0]));
         self.axes.resize(mirror.len() * k, 0.0);
@@ -91,7 +89,6 @@ impl Frame {
                 if orthonormalize(axis, earlier, row) > LEAST_SINE * edge {
                     continue;
                 }
-                self.is_degenerate = true;
             }
             // Any direction will do, so start from the coordinate that the axes cover least.
             let covered =
@@ -103,12 +100,24 @@ impl Frame {
         }
     }
 
+    /// The least height of a vertex of the mirror over those before it; 0 if it is degenerate.
+    pub fn thickness(&self) -> f64 {
+        let heights =
+            (0..self.axes.len() / self.k - 1).map(|index| self.triangle[index * (self.k + 1)]);
+        heights.fold(f64::INFINITY, f64::min)
+    }
+
     pub fn origin(&self) -> &[f64] {
         &self.origin
     }
 
     pub fn normal(&self) -> &[f64] {
         &self.axes[self.axes.len() - self.k..]
+    }
+
+    /// The coordinates of `point` along the axes of a frame on K vertices.
+    pub fn coordinates(&self, point: &[f64]) -> impl Iterator<Item = f64> {
+        self.axes.chunks_exact(self.k).map(move |axis| height(point, &self.origin, axis))
     }
 
     /// Sets `foot` to where the two points at `lengths` from the mirror's vertices project on it.

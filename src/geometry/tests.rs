@@ -127,6 +127,20 @@ fn one_long_edge_is_met_in_the_middle_or_given_up() {
 }
 
 #[test]
+fn a_loop_too_long_for_the_given_order_is_closed_from_another_seed() {
+    // The edge 0-70 spans 68 open hinges. The last vertex, a hub, fixes them one by one.
+    let (sets, mut random) = (Vec::from_iter((0..78).map(|v| [v, v + 1])), Random::new(23, 0));
+    let edges = Vec::from_iter((0..77).map(|v| [v, 79]).chain([[0, 70]]));
+    let points = (0..160).map(|_| random.between(-1.0, 1.0)).collect();
+    let instance = Instance::from(crate::Template::new(2, &sets, &edges).unwrap())
+        .with_points(points)
+        .unwrap();
+    assert!(solved_error(&instance).unwrap() < 1e-9);
+    let first = solve(&instance, &SolveOptions::default()).unwrap().get(0).unwrap().points;
+    assert!(first[2] > 0.0 && [first[0], first[1], first[3]].iter().all(|x| x.abs() < 1e-12));
+}
+
+#[test]
 fn flat_steps_and_nearly_coincident_atoms_are_stable() {
     let mut points: Vec<[f64; 3]> = backbone(1500, 0).points.as_chunks().0.to_vec();
     for alpha in (4..1500).step_by(3) {
@@ -174,6 +188,37 @@ fn rounded_lengths_are_never_called_infeasible() {
         }
     }
     assert!(solved >= 380, "only {solved} were solved");
+}
+
+#[test]
+fn lengths_with_a_witness_are_never_called_infeasible() {
+    let (mut random, mut solved) = (Random::new(24, 0), 0);
+    for round in 0..1500 {
+        let k = 2 + random.below(2);
+        let mut instance = random_instance(k, k + 3 + random.below(11), &mut random);
+        let (wrong, by) =
+            (random.below(instance.template.edge_count()), random.between(-0.0015, 0.0015));
+        // Either points of a small grid, which fall in lines and planes, or one length slightly off.
+        let on_grid = round % 2 == 0;
+        instance
+            .points
+            .iter_mut()
+            .for_each(|x| *x = if on_grid { (2.0 * *x).round() } else { 3.0 * *x });
+        match solved_error(&altered(&instance, |edge, d| {
+            if edge == wrong && !on_grid { (d + by).abs() } else { d }
+        })) {
+            Ok(error) => solved += usize::from(error <= 0.002),
+            Err(error) => assert_eq!(error.status(), Status::GaveUp, "{error}: {instance:?}"),
+        }
+    }
+    assert!(solved >= 1400, "only {solved} were solved");
+}
+
+#[test]
+fn a_flat_triangle_that_just_fails_to_close_is_solved() {
+    let instance =
+        Instance::from_distances(2, &[(1, 2, 2.5602), (1, 3, 3.8386), (2, 3, 1.2744)]).unwrap();
+    assert!(solved_error(&instance).unwrap() <= 0.002);
 }
 
 #[test]
@@ -232,14 +277,16 @@ fn a_reflection_is_small_when_its_piece_lies_near_its_mirror() {
 #[test]
 fn own_distances_expose_a_code_outside_the_coset() {
     let options = VerifyOptions { own_distances: true, ..Default::default() };
-    let template = numbered(&[[1, 2], [2, 3]], &[[1, 4]]);
-    let with_third = |x, y| {
-        Instance::from(template.clone()).with_points(vec![0., 0., 1., 0., x, y, 1.5, 2.]).unwrap()
+    let template = numbered(&[[1, 2], [2, 3], [3, 4]], &[[1, 5]]);
+    let with_fourth = |x, y| {
+        Instance::from(template.clone())
+            .with_points(vec![0., 0., 1., 0., 1., 1., x, y, 0.5, 3.])
+            .unwrap()
     };
-    assert!(verify(&with_third(0.3, 0.9), &options).unwrap().agrees());
-    // With vertex 1 on the line 2-3, the edge 1-4 cannot tell the sides of vertex 4 apart.
-    let special = verify(&with_third(2.0, 0.0), &options).unwrap();
-    assert_eq!((special.enumerated, special.outside_code), (4, Some(vec![false, true])));
+    assert!(verify(&with_fourth(2.3, 1.9), &options).unwrap().agrees());
+    // With vertex 1 on the line 3-4, the edge 1-5 cannot tell the sides of vertex 5 apart.
+    let special = verify(&with_fourth(2.0, 2.0), &options).unwrap();
+    assert_eq!((special.enumerated, special.outside_code), (4, Some(vec![false, true, true])));
     assert_eq!(
         verify(&backbone(60, 0), &VerifyOptions { budget: 10, ..options }).unwrap_err().status(),
         Status::GaveUp

@@ -31,6 +31,18 @@ impl Instance {
         self.adopt_edges(graph)
     }
 
+    /// [`Self::order`] from a given seed clique. Says whether every vertex could be placed.
+    pub(crate) fn order_from(&mut self, seed: &[u32], graph: &mut Graph) -> bool {
+        let (k, budget) = (seed.len(), DEFAULT_ORDER_BUDGET);
+        let (mut growth, steps_left) = (Growth::new(k, graph), allowance(k, graph, budget));
+        let _ =
+            growth.grow(seed, &mut CliqueSearch { graph, steps_left, members: &mut Vec::new() });
+        growth.order.len() == graph.n() && {
+            self.reorder(k, &growth.order, graph);
+            self.order(k, graph, budget).is_ok()
+        }
+    }
+
     /// Gives each vertex its latest clique of earlier neighbours, if every one has a clique.
     fn take_latest_cliques(&mut self, k: usize, graph: &Graph, budget: u64) -> Result<bool, Stop> {
         self.template.reset(k, graph.n());

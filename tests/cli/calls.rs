@@ -55,6 +55,9 @@ fn a_wrong_call_exits_2_and_says_why() {
         ("solve examples.jsonl --tolerance 0", "not a positive length"),
         ("solve examples.jsonl --solutions 0", "at least one"),
         ("explain examples.jsonl --id nobody", "none of the 3 instances"),
+        ("count examples.jsonl -o a.csv.gz", "does not compress"),
+        ("count examples.jsonl --summary -", "needs a file"),
+        ("scale --plot a.png", "pictures are SVG"),
         ("scale --repeats 0", "at least one repeat"),
     ] {
         folder.refuses(line, words);

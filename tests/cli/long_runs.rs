@@ -42,6 +42,21 @@ fn shards_join_to_the_whole_run() {
 }
 
 #[test]
+fn results_and_logs_in_the_folder_do_not_move_the_shards() {
+    let folder = Folder::new();
+    folder.ok("generate --family tree --n 9 --count 9000 -o m.ddgp");
+    let whole = folder.ok("count .").stdout;
+    let parts = (0..3).map(|index| {
+        folder.write(
+            &format!("z{index}.log"),
+            folder.ok(&format!("count . --shard {index}/3 -o a{index}.csv")).stderr,
+        );
+        without_header(&folder.text(&format!("a{index}.csv"))).to_owned()
+    });
+    assert!(parts.collect::<String>() == without_header(&whole));
+}
+
+#[test]
 fn generated_shards_keep_their_ids() {
     let (folder, census) = (Folder::new(), "generate --family glued --n 9-12 --count 10 --seed 4");
     for format in ["ddgp", "jsonl"] {

@@ -55,6 +55,7 @@ fn a_broken_line_costs_only_its_own_row() {
         ("\"k\":2,", "", "\"k\" is missing"),
         ("]]}", "]", "truncated"),
         ("{\"id\"", "id", "not JSON"),
+        (LINE, "[1,2", "expected"),
     ] {
         let broken = LINE.replace(from, to);
         for place in 0..3 {
@@ -78,6 +79,13 @@ fn an_id_in_a_code_page_is_not_guessed() {
         only(read_with(&bytes, &options(|o| o.encoding = Some("windows-1252".into())))).id(),
         Some("é")
     );
+}
+
+#[test]
+fn a_numeric_id_keeps_its_digits() {
+    for id in ["1.10", "-7", "12345678901234567890123"] {
+        assert_eq!(only(read(LINE.replace("\"a\"", id))).id(), Some(id));
+    }
 }
 
 #[test]

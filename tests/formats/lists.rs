@@ -47,6 +47,19 @@ fn every_layout_gives_the_same_instance() {
         "u,v,duv\n".to_owned() + &rows(|a, b, d| format!("{a},{b},{d}")),
         "d,i,j\n".to_owned() + &rows(|a, b, d| format!("{d},{a},{b}")),
         ",i,j,d\n".to_owned() + &rows(|a, b, d| format!("{},{a},{b},{d}", a * b)),
+        ",atom1,atom2,distance\n".to_owned() + &rows(|a, b, d| format!("{},{a},{b},{d}", a * b)),
+        "\ti\tj\td\n".to_owned() + &rows(|a, b, d| format!("{}\t{a}\t{b}\t{d}", a * b)),
+        "\"i\" \"j\" \"d\"\n".to_owned() + &rows(|a, b, d| format!("\"{}\" {a} {b} {d}", a * b)),
+        "atom i\tatom j\tdistance (A)\n".to_owned() + &rows(|a, b, d| format!("{a}\t{b}\t{d}")),
+        "i\tj\td\tnote\n".to_owned() + &rows(|a, b, d| format!("{a}\t{b}\t{d}\tby hand")),
+        "i,j,d,note\n".to_owned()
+            + &rows(|a, b, d| format!("{a},{b},{d},{}", if a == 2 { "x" } else { "" })),
+        "i,j,weight,Distance (A)\n".to_owned() + &rows(|a, b, d| format!("{a},{b},1,{d}")),
+        "j,d,i\n-,A,-\n".to_owned() + &rows(|a, b, d| format!("{b},{d},{a}")),
+        format!(
+            "/* param Kdim := 2;\n*/ param : E : I dist :=\n{};",
+            rows(|a, b, d| format!("{a} {b} 0 {d}"))
+        ),
         rows(|a, b, d| format!("{b} {a} {d} {d}")),
         rows(|a, b, d| format!("{a:4} {b:4} {d:.16e} {d:.16e}   CA    N GLY ALA")),
         rows(|a, b, d| format!("{a} {b} 7 8 {d} {d} CA N GLY ALA")),
@@ -59,7 +72,14 @@ fn every_layout_gives_the_same_instance() {
 #[test]
 fn ampl_states_its_own_dimension() {
     let triangle = "param Kdim := 2; param : E : c I := 1 2 1 1  1 3 1 1\n2 3 1 1 ;";
-    assert_eq!(only(read(triangle)).template().k(), 2);
+    for assignment in ["Kdim := 2", "Kdim = 2", "Kdim 2"] {
+        assert_eq!(only(read(triangle.replace("Kdim := 2", assignment))).template().k(), 2);
+    }
+    assert_fails(
+        &read(triangle.replace("c I", "cL cU").replace("3 1 1", "3 1 2")),
+        Status::Intervals,
+        "line 1",
+    );
     assert_fails(&read(triangle.trim_end_matches(';')), Status::Invalid, "no closing ';'");
 }
 
@@ -136,6 +156,9 @@ fn a_broken_row_is_named_wherever_it_is() {
         ("1 6 #N/A", "'#N/A' is not a number"),
         ("6 6 2", "joins a vertex to itself"),
         ("1 6", "wrong number of columns"),
+        ("1-6 3.2", "wrong number of columns"),
+        ("1,6,3.2", "wrong number of columns"),
+        ("1 6x 3.2A", "'6x' is not a whole number"),
     ] {
         let padding = plain().repeat(2);
         for (text, line) in

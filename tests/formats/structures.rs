@@ -91,6 +91,40 @@ fn numbers_do_not_decide_what_is_bonded() {
 }
 
 #[test]
+fn a_number_that_comes_back_loses_no_residue() {
+    let numbered = |numbers: [&str; 4]| {
+        String::from_iter(
+            (0..).zip(numbers).map(|(at, number)| residue(at, &format!(" GLY A{number:>4}"))),
+        )
+    };
+    assert_eq!(fragments(numbered(["1", "2", "1", "2"])), ["1:A:1-2 n=12"]);
+    assert_eq!(fragments(numbered(["9999", "****", "****", "****"])), ["1:A:9999-**** n=12"]);
+    assert_eq!(fragments(chain(' ', 0..2) + &chain(' ', 0..3)), ["1::1-2 n=6", "1::1-3 n=9"]);
+    let conformer = |id: &str| chain('A', 0..3).replace(" GLY", id);
+    assert_eq!(
+        fragments(conformer("AGLY") + &conformer("BGLY") + &conformer("CSER")),
+        ["1:A:1-3 n=9"]
+    );
+}
+
+#[test]
+fn a_four_letter_residue_name_is_not_a_chain() {
+    assert_eq!(
+        fragments(chain('A', 0..1) + &residue(1, " HISEA   2") + &chain('A', 2..3)),
+        ["1:A:1-3 n=9"]
+    );
+}
+
+#[test]
+fn mmcif_without_polymer_numbers_can_be_joined() {
+    let columns = "group_PDB label_seq_id auth_atom_id auth_seq_id Cartn_x Cartn_y Cartn_z";
+    let text = mmcif("", columns, |name, number, [x, y, _]| {
+        format!("ATOM . {name} {number} {x} {y} {}", 9 * number)
+    });
+    assert_eq!(fragments_with(&text, &options(|o| o.join_breaks = true)), ["1::1-3 n=9"]);
+}
+
+#[test]
 fn breaks_split_or_join_and_chains_are_filtered() {
     let text = chain('B', 0..2) + &chain('A', 0..2) + &chain('B', 4..5) + &chain('B', 7..10);
     assert_eq!(fragments(&text), ["1:B:1-2 n=6", "1:B:8-10 n=9", "1:A:1-2 n=6"]);

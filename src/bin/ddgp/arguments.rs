@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Stdout};
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 use ddgp::batch::{Batch, Output, Pick, RunOptions};
 use ddgp::{Family, Format, Intervals, Method, ReadOptions};
@@ -49,6 +49,29 @@ pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
             .ok()
     };
     value().ok_or_else(|| "expected a whole number, such as 1000 or 1e6".into())
+}
+
+/// A path for an output, unless its name promises what `ddgp` cannot write.
+fn output_or_dash() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match &*extension(&path) {
+        "gz" | "bz2" | "xz" | "zst" | "zip" => {
+            Err("ddgp does not compress; pipe the output into gzip")
+        }
+        "png" | "jpg" | "pdf" => Err("pictures are SVG"),
+        _ => Ok(path),
+    })
+}
+
+/// A path for an output other than the main one.
+pub fn side_output() -> impl TypedValueParser<Value = PathBuf> {
+    output_or_dash().try_map(|path| {
+        if path.as_os_str() == "-" { Err("this output needs a file") } else { Ok(path) }
+    })
+}
+
+/// In lower case; empty if there is none.
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
 #[derive(Args)]
@@ -142,7 +165,7 @@ impl Threads {
 #[derive(Args)]
 pub struct Destination {
     /// Write to this file, not to standard output
-    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, value_parser = output_or_dash())]
     output: Option<PathBuf>,
     #[arg(skip = io::stdout())]
     stdout: Stdout,
@@ -157,21 +180,13 @@ impl Destination {
         self.path().is_none() && self.stdout.is_terminal()
     }
 
-    /// In lower case; empty if there is none.
     pub fn extension(&self) -> String {
-        self.path()
-            .and_then(|path| path.extension())
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase()
+        self.path().map_or(String::new(), |path| extension(path))
     }
 
     /// The format for instances: as stated, or by the extension, or else the `usual` one.
     pub fn format(&self, stated: Option<Format>, usual: Option<Format>) -> Result<Format, Failure> {
         let refusal = match stated.or(self.path().and_then(Format::from_path)).or(usual) {
-            _ if self.extension() == "gz" => {
-                "ddgp reads gzip but does not write it; pipe the output into gzip"
-            }
             Some(Format::Binary) if self.is_terminal() => {
                 "the binary format is not for a terminal; use a pipe, -o FILE or --format jsonl"
             }

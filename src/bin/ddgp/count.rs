@@ -6,7 +6,7 @@ use clap::Args;
 use ddgp::Method;
 use ddgp::batch::{CountOptions, Shard};
 
-use crate::arguments::{Destination, Inputs, METHODS, one_of};
+use crate::arguments::{Destination, Inputs, METHODS, one_of, side_output};
 use crate::{Outcome, report};
 
 /// Count the realizations of each instance, as CSV
@@ -27,7 +27,7 @@ pub struct Count {
     #[arg(long, requires = "output", conflicts_with = "timings")]
     resume: bool,
     /// Write the histogram of log2_count to this file, as CSV
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = side_output())]
     summary: Option<PathBuf>,
     /// Add a column with the seconds that each instance takes on its own
     #[arg(long)]

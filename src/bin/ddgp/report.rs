@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use ddgp::batch::{Progress, RunError, RunOptions, Summary};
+use ddgp::batch::{Progress, RunError, RunOptions, Shard, Summary};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::Outcome;
@@ -34,6 +34,10 @@ pub fn watch(
         work()
     })?;
     say(&describe(&summary, progress.instances(), start.elapsed().as_secs_f64()));
+    if let Some(bytes) = summary.input_bytes().filter(|_| options.shard != Shard::default()) {
+        // scripts/slurm/count.sbatch reads this line.
+        say(&format!("a shard of {bytes} bytes"));
+    }
     Ok(summary.failures() == 0)
 }
 

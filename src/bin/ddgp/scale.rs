@@ -9,7 +9,7 @@ use clap::builder::TypedValueParser;
 use ddgp::scale::{self, Contender, Measurement, Study};
 use ddgp::{Family, Pruning};
 
-use crate::arguments::{Destination, FAMILIES, METHODS, one_of, whole};
+use crate::arguments::{Destination, FAMILIES, METHODS, one_of, side_output, whole};
 use crate::{Outcome, print, report};
 
 /// Measure time and memory over every combination of some lists, as CSV and a plot
@@ -51,10 +51,10 @@ pub struct Scale {
     #[arg(long, value_name = "SECONDS", default_value_t = Study::default().time_limit)]
     time_limit: f64,
     /// Write the fitted growth exponents to this file, as CSV
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = side_output())]
     fits: Option<PathBuf>,
     /// Write a log-log plot to this file, as SVG
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = side_output())]
     plot: Option<PathBuf>,
 }
 

@@ -6,7 +6,7 @@ use clap::Args;
 use ddgp::SolveOptions;
 use ddgp::batch::{Shard, Solutions, SolveRequest};
 
-use crate::arguments::{Destination, Inputs, whole};
+use crate::arguments::{Destination, Inputs, side_output, whole};
 use crate::{Outcome, report};
 
 /// Find realizations from the distances
@@ -28,7 +28,7 @@ pub struct Solve {
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Write the realizations to this .csv, .xyz or .pdb file
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = side_output())]
     coordinates: Option<PathBuf>,
     /// The error allowed in any length
     #[arg(long, value_name = "LENGTH", default_value_t = SolveOptions::default().tolerance)]

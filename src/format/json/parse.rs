@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Formatter};
 
-use compact_str::ToCompactString;
+use compact_str::CompactString;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::value::RawValue;
 
 use crate::format::text::{parse_label, trim, whole};
 use crate::instance::{Atom, Instance};
@@ -143,23 +144,11 @@ impl<'de, T, F: FnOnce(&str) -> Result<T, String>> Visitor<'de> for Text<F> {
     type Value = T;
 
     fn expecting(&self, f: &mut Formatter) -> fmt::Result {
-        f.write_str("a string or a number")
+        f.write_str("a string")
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
         (self.0)(text).map_err(E::custom)
-    }
-
-    fn visit_i64<E: de::Error>(self, value: i64) -> Result<T, E> {
-        self.visit_str(&value.to_compact_string())
-    }
-
-    fn visit_u64<E: de::Error>(self, value: u64) -> Result<T, E> {
-        self.visit_str(&value.to_compact_string())
-    }
-
-    fn visit_f64<E: de::Error>(self, value: f64) -> Result<T, E> {
-        self.visit_str(&value.to_compact_string())
     }
 }
 
@@ -304,13 +293,22 @@ fn read_value<'de, A: MapAccess<'de>>(
     instance: &mut Instance,
 ) -> Result<(), A::Error> {
     match key {
-        "id" => {
-            let keep = |id: &str| {
-                instance.id.push_str(id);
-                Ok(())
-            };
-            map.next_value_seed(Optional(Text(keep)))?;
-        }
+        // As raw text, so that a number such as 1.10 keeps its digits.
+        "id" => match map.next_value::<&RawValue>()?.get() {
+            "null" => {}
+            number if number.starts_with(|c: char| c == '-' || c.is_ascii_digit()) => {
+                instance.id.replace_range(.., number)
+            }
+            text => {
+                let id: Result<CompactString, _> = serde_json::from_str(text);
+                instance.id.replace_range(
+                    ..,
+                    &id.map_err(|_| {
+                        de::Error::custom("the id is neither valid text nor a number")
+                    })?,
+                );
+            }
+        },
         "k" => parsed.k = map.next_value_seed(Optional(Whole(0)))?,
         "n" => parsed.n = map.next_value_seed(Optional(Whole(0)))?,
         "predecessor_sets" => {

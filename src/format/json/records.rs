@@ -73,7 +73,13 @@ impl Records {
             [0xef, 0xbb, 0xbf, ..] => Some(Found::Filler(3, 0)),
             [0xc2, 0xa0, ..] => Some(Found::Filler(2, 0)),
             [1..=b' ' | b',', ..] => Some(Found::Filler(1, 0)),
-            [b'[', ..] if self.one_a_line != Some(true) => {
+            [b'[', rest @ ..]
+                if self.one_a_line != Some(true)
+                    && matches!(
+                        rest.trim_ascii_start().first(),
+                        None | Some(b'{' | b'[' | b']')
+                    ) =>
+            {
                 (self.open_arrays, self.one_a_line) = (self.open_arrays + 1, Some(false));
                 Some(Found::Filler(1, 0))
             }

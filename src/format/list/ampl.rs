@@ -1,8 +1,11 @@
 //! AMPL data files: `param Kdim := 3;`, and a table `param : E : c I :=` with its rows up to `;`.
 
+use std::borrow::Cow;
+
 use memchr::{memchr, memchr2, memmem};
 
 use super::cells::Separator;
+use super::header::length_columns;
 use super::layout::Layout;
 use super::rows::Rows;
 use crate::error::{Result, bail, error};
@@ -11,7 +14,8 @@ use crate::format::text::{
 };
 
 pub fn is_ampl(text: &[u8]) -> bool {
-    let lines = Lines::new(text).flatten().map(|line| trim(line.text));
+    let head = without_block_comments(&text[..text.len().min(1 << 14)]);
+    let lines = Lines::new(&head).flatten().map(|line| trim(line.text));
     let mut statements = lines.filter(|line| !line.is_empty() && !is_comment(line)).take(8);
     statements.any(|line| {
         strip_keyword(line, "param").is_some_and(|rest| matches!(rest, [b':' | 0..=b' ', ..]))
@@ -29,6 +33,7 @@ enum Place {
 
 /// Collects the edges, and returns K if the file states it.
 pub fn read(text: &[u8], rows: &mut Rows) -> Result<Option<usize>> {
+    let text = &*without_block_comments(text);
     let mut statements =
         Statements { place: Place::Head(Vec::new()), k: None, row: Vec::new(), has_edges: false };
     let mut cells = Fields::default();
@@ -55,6 +60,27 @@ pub fn read(text: &[u8], rows: &mut Rows) -> Result<Option<usize>> {
         }
         _ => Ok(statements.k),
     }
+}
+
+/// Blanks each `/* */`, keeping the lines' numbers.
+fn without_block_comments(text: &[u8]) -> Cow<'_, [u8]> {
+    let (mut text, mut at) = (Cow::Borrowed(text), 0);
+    while let Some(start) = memmem::find(&text[at..], b"/*").map(|start| at + start) {
+        let line = text[at..start]
+            .rsplit(|&byte| matches!(byte, b'\n' | b'\r'))
+            .next()
+            .unwrap_or_default();
+        if line.contains(&b'#') {
+            at = start + memchr2(b'\n', b'\r', &text[start..]).unwrap_or(text.len() - start);
+            continue;
+        }
+        at = memmem::find(&text[start + 2..], b"*/").map_or(text.len(), |len| start + len + 4);
+        text.to_mut()[start..at]
+            .iter_mut()
+            .filter(|byte| !is_blank(**byte))
+            .for_each(|byte| *byte = b' ');
+    }
+    text
 }
 
 struct Statements<'a> {
@@ -84,10 +110,13 @@ impl<'a> Statements<'a> {
         }
         match &self.place {
             Place::Dimension if !trim(part.text).is_empty() => {
-                let k = parse_label(trim(part.text)).and_then(|k| k.try_into().ok());
-                self.k = Some(k.ok_or_else(|| {
-                    error!(Invalid, "Kdim is {}, not a dimension", quoted(trim(part.text)))
-                })?);
+                self.k = Some(dimension(trim(part.text))?);
+            }
+            // A single value needs no `:=`.
+            Place::Head(head) if ends_statement => {
+                if let [b"param", b"kdim" | b"k", value] = Vec::from_iter(words(head))[..] {
+                    self.k = Some(dimension(value)?);
+                }
             }
             Place::Edges(layout) => {
                 self.has_edges = true;
@@ -112,10 +141,17 @@ impl<'a> Statements<'a> {
     }
 }
 
+fn dimension(text: &[u8]) -> Result<usize> {
+    let k = parse_label(text).and_then(|k| k.try_into().ok());
+    k.ok_or_else(|| error!(Invalid, "Kdim is {}, not a dimension", quoted(text)))
+}
+
+fn words(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    text.split(|&byte| is_blank(byte) || matches!(byte, b',' | b'='))
+        .filter(|word| !word.is_empty())
+}
+
 fn classify(head: &[u8]) -> Place {
-    let words = |text| {
-        <[u8]>::split(text, |&byte| is_blank(byte) || byte == b',').filter(|word| !word.is_empty())
-    };
     let Some(colon) = memchr(b':', head) else {
         let is_dimension = matches!(words(head).next_back(), Some(b"kdim" | b"k"));
         return if is_dimension { Place::Dimension } else { Place::Ignored };
@@ -127,7 +163,10 @@ fn classify(head: &[u8]) -> Place {
     if trim(set) != b"e" {
         return Place::Ignored;
     }
-    let length = 2 + words(parameters).position(|name| name == b"c" || name == b"d").unwrap_or(0);
-    let columns = 2 + words(parameters).count().max(1);
-    Place::Edges(Layout::plain(Separator::BlanksAnd(b','), columns, [0, 1], [length; 2]))
+    let names: Vec<_> =
+        words(parameters).map(|name| String::from_utf8_lossy(name).into_owned()).collect();
+    // `I` is a flag.
+    let unnamed = names.iter().position(|name| name != "i").unwrap_or(0);
+    let bounds = length_columns(&names).unwrap_or([unnamed; 2]).map(|column| 2 + column);
+    Place::Edges(Layout::plain(Separator::BlanksAnd(b','), 2 + names.len().max(1), [0, 1], bounds))
 }

@@ -1,6 +1,7 @@
 //! Which column of a distance list holds what.
 
 use super::cells::Separator;
+use super::header::{self, end_columns, length_columns};
 use crate::format::text::{Fields, Line, Lines, parse_label, parse_number, trim};
 
 /// The rows of titles and notes that may come before the first edge.
@@ -8,13 +9,20 @@ const MOST_TITLE_ROWS: usize = 100;
 /// The rows on which a layout is tried.
 const SAMPLE_ROWS: usize = 8;
 
-const SEPARATORS: [Separator; 4] =
-    [Separator::Blanks, Separator::Byte(b';'), Separator::Byte(b','), Separator::Byte(b'|')];
+const SEPARATORS: [Separator; 5] = [
+    Separator::Blanks,
+    Separator::Byte(b'\t'),
+    Separator::Byte(b';'),
+    Separator::Byte(b','),
+    Separator::Byte(b'|'),
+];
 
 #[derive(Clone, Debug)]
 pub struct Layout {
     pub separator: Separator,
     pub columns: usize,
+    /// How many of the last columns may be empty, since a header shows them to be of no use.
+    pub optional: usize,
     pub ends: [usize; 2],
     /// The lower and upper bound; the same column for an exact length.
     pub bounds: [usize; 2],
@@ -34,57 +42,75 @@ impl Layout {
             if SEPARATORS.iter().any(|separator| separator.count(line, &mut cells) == 0) {
                 continue;
             }
-            let header = above.last().map(|row| row.0);
-            let Some(layout) = SEPARATORS
-                .iter()
-                .find_map(|&separator| Self::of_row(separator, line, header, &mut cells))
-            else {
+            // A row of units may lie between the names and the numbers.
+            let headers: Vec<_> = above.iter().rev().take(2).map(|row| row.0).collect();
+            if headers.first().is_some_and(|&last| {
+                header::is_our_output(&header::names(Separator::Byte(b','), last, &mut cells))
+            }) {
+                return None;
+            }
+            let layout = SEPARATORS.iter().find_map(|&separator| {
+                Self::of_row(separator, line, &headers, &mut cells)
+                    .filter(|layout| layout.fits_most(from_here.clone(), &mut cells))
+            });
+            let Some(layout) = layout else {
                 above.push((line, from_here));
                 continue;
             };
-            // Rows of numbers just above are broken edges, not titles.
-            let broken = above.iter().rev().take_while(|row| is_mostly_numbers(row.0, &mut cells));
-            let start = broken.last().map_or(from_here.clone(), |row| row.1.clone());
-            return layout.fits_most(from_here, &mut cells).then_some((layout, start));
+            // Rows of numbers above are broken edges, not titles.
+            let run =
+                above.iter().rev().take_while(|row| is_mostly_numbers(row.0, &mut cells)).count();
+            let first = above
+                .iter()
+                .position(|row| starts_as_edge(row.0))
+                .unwrap_or(above.len())
+                .min(above.len() - run);
+            return Some((layout, above.get(first).map_or(from_here, |row| row.1.clone())));
         }
         None
     }
 
+    /// `headers` are the rows above, nearest first.
     fn of_row(
         separator: Separator,
         row: Line,
-        header: Option<Line>,
+        headers: &[Line],
         cells: &mut Fields,
     ) -> Option<Self> {
         let columns = separator.count(row, cells);
-        let mut names: Vec<String> = header.map_or(Vec::new(), |header| {
-            let name = |cell: &[u8]| {
-                cell.iter()
-                    .filter(|b| b.is_ascii_alphanumeric())
-                    .map(|b| char::from(b.to_ascii_lowercase()))
-                    .collect()
-            };
-            (0..separator.count(header, cells))
-                .map(|index| name(cells.get(header.text, index)))
-                .collect()
+        let mut index = 0;
+        let named = headers.iter().find_map(|&header| {
+            let mut names = header::names(separator, header, cells);
+            if names.len() + 1 == columns && header::has_index(header, row) {
+                names.insert(0, String::new());
+                index = 1;
+            }
+            // Between blanks, a name of several words leaves the columns unknown.
+            Self::from_names(separator, &names)
+                .filter(|_| separator != Separator::Blanks || names.len() == columns)
         });
-        // A table that ddgp wrote is all numbers too.
-        if names.iter().any(|name| name == "log2count" || name == "solution") {
-            return None;
-        }
-        // R and pandas head their index column with an empty cell, which splitting drops.
-        let starts_empty =
-            |header: Line| matches!(trim(header.text), [b',' | b';', ..] | [b'"', b'"', ..]);
-        if names.len() + 1 == columns && header.is_some_and(starts_empty) {
-            names.insert(0, String::new());
-        }
         let by_width =
-            Self::from_width(separator, columns).filter(|layout| layout.fits(row, cells));
-        match Self::from_header(separator, &names) {
+            Self::from_width(separator, columns - index).map(|layout| layout.after(index));
+        let by_width = by_width.filter(|layout| layout.fits(row, cells));
+        match named {
             // If the row does not fit its header, reading it says so.
             Some(named) => (by_width.is_some() || named.fits(row, cells)).then_some(named),
             None => by_width,
         }
+    }
+
+    /// The same layout, after some more columns.
+    fn after(self, more: usize) -> Self {
+        let atoms = self.atoms.map(|end| end.map(|column| Some(column? + more)));
+        let [ends, bounds] = [self.ends, self.bounds].map(|pair| pair.map(|column| column + more));
+        Self { atoms, ..Self::plain(self.separator, self.columns + more, ends, bounds) }
+    }
+
+    /// Whether a row may have this many cells. Splitting drops empty ones at either end.
+    pub fn admits(&self, row: Line, cells: usize) -> bool {
+        cells == self.columns
+            || (self.columns - self.optional..self.columns).contains(&cells)
+                && row.text.first().is_some_and(u8::is_ascii_digit)
     }
 
     pub fn plain(
@@ -93,7 +119,7 @@ impl Layout {
         ends: [usize; 2],
         bounds: [usize; 2],
     ) -> Self {
-        Self { separator, columns, ends, bounds, atoms: Default::default() }
+        Self { separator, columns, optional: 0, ends, bounds, atoms: Default::default() }
     }
 
     fn from_width(separator: Separator, columns: usize) -> Option<Self> {
@@ -108,23 +134,18 @@ impl Layout {
     }
 
     /// A header that names both ends and the length overrides the usual order of the columns.
-    fn from_header(separator: Separator, names: &[String]) -> Option<Self> {
-        let find = |wanted: &str| names.iter().position(|name| name == wanted);
-        let pair =
-            |choices: &[[&str; 2]]| choices.iter().find_map(|[a, b]| Some([find(a)?, find(b)?]));
-        let ends =
-            pair(&[["i", "j"], ["u", "v"], ["id1", "id2"], ["source", "target"], ["from", "to"]])?;
-        let exact =
-            ["d", "duv", "dij", "dist", "distance", "length", "weight"].map(|name| [name; 2]);
-        let bounds = pair(&[["lb", "ub"], ["lower", "upper"]]).or(pair(&exact))?;
+    fn from_names(separator: Separator, names: &[String]) -> Option<Self> {
+        let (ends, bounds) = (end_columns(names)?, length_columns(names)?);
         let columns = names.len();
         let usual = Self::from_width(separator, columns)
             .filter(|usual| (usual.ends, usual.bounds) == (ends, bounds));
-        Some(usual.unwrap_or(Self::plain(separator, columns, ends, bounds)))
+        let needed = ends.into_iter().chain(bounds).fold(0, usize::max) + 1;
+        let optional = if separator == Separator::Blanks { 0 } else { columns - needed };
+        Some(usual.unwrap_or(Self { optional, ..Self::plain(separator, columns, ends, bounds) }))
     }
 
     fn fits(&self, row: Line, cells: &mut Fields) -> bool {
-        self.separator.count(row, cells) == self.columns
+        self.admits(row, self.separator.count(row, cells))
             && self.ends.iter().all(|&column| parse_label(cells.get(row.text, column)).is_some())
             && self.bounds.iter().all(|&column| parse_number(cells.get(row.text, column)).is_some())
     }
@@ -137,14 +158,22 @@ impl Layout {
                 break;
             }
             let is_row = self.separator.count(line, cells) > 0;
-            let starts_as_edge = cells.len() >= 2
+            let has_ends = cells.len() >= 2
                 && (0..2).all(|column| parse_label(cells.get(line.text, column)).is_some());
-            let fits = starts_as_edge || self.fits(line, cells);
+            let fits = has_ends || self.fits(line, cells);
             (fitting, others) =
                 (fitting + usize::from(fits), others + usize::from(is_row && !fits));
         }
         fitting >= others
     }
+}
+
+/// Whether it starts with a digit and, unlike a title or a bare count, has several parts but no word.
+fn starts_as_edge(row: Line) -> bool {
+    let text = trim(row.text);
+    text.first().is_some_and(u8::is_ascii_digit)
+        && !text.iter().all(u8::is_ascii_alphanumeric)
+        && !text.windows(3).any(|letters| letters.iter().all(u8::is_ascii_alphabetic))
 }
 
 fn is_mostly_numbers(row: Line, cells: &mut Fields) -> bool {

@@ -80,11 +80,11 @@ impl Control {
         })
     }
 
-    /// Looks beside the control file, then from the working directory.
+    /// Looks beside the control file, then from the working directory, then for the bare name.
     pub fn locate(&self, control: &Path) -> Result<PathBuf> {
         let folder = control.parent().unwrap_or(Path::new(""));
         let name = self.file.file_name().unwrap_or_default();
-        let places = [folder.join(&self.file), folder.join(name), Path::new(".").join(&self.file)];
+        let places = [folder.join(&self.file), Path::new(".").join(&self.file), folder.join(name)];
         places.into_iter().find(|place| place.is_file()).ok_or_else(|| {
             error!(
                 Unreadable,

@@ -2,6 +2,7 @@
 
 mod ampl;
 mod cells;
+mod header;
 mod layout;
 pub mod mdf;
 mod plain;

@@ -59,7 +59,7 @@ impl Rows {
             layout.separator.split(line, &mut cells);
             let pushed = match cells.len() {
                 0 => continue,
-                columns if columns == layout.columns => {
+                columns if layout.admits(line, columns) => {
                     self.push(layout, line.number, |column| cells.get(line.text, column))
                 }
                 columns => Err(error!(
@@ -103,7 +103,7 @@ impl Rows {
             false => self.length(layout, line, cell(layout.bounds[0]), cell(layout.bounds[1]))?,
         };
         // A full matrix lists its diagonal.
-        if ends[0] == ends[1] && length == 0.0 {
+        if ends[0] == ends[1] && (length == 0.0 || self.ignore_lengths) {
             return Ok(());
         }
         self.ends.push(ends);

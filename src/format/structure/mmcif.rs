@@ -50,7 +50,7 @@ enum State {
     Outside,
     /// After `loop_`, among its tags.
     Tags,
-    Atoms(Columns),
+    Atoms(Box<Columns>),
 }
 
 struct Reader<'a, 'r> {
@@ -131,7 +131,7 @@ impl<'a> Reader<'a, '_> {
                         "a second _atom_site loop starts; give each entry a file of its own"
                     );
                 }
-                self.state = State::Atoms(Columns::new(&self.tags)?);
+                self.state = State::Atoms(Columns::new(&self.tags)?.into());
             }
         }
         if let State::Atoms(columns) = &self.state {
@@ -168,6 +168,8 @@ struct Columns {
     sequence: Choice,
     insertion: Choice,
     model: Choice,
+    alternate: Option<usize>,
+    group: Option<usize>,
     polymer_sequence: Option<usize>,
     point: [usize; 3],
 }
@@ -196,6 +198,8 @@ impl Columns {
             sequence: required("seq_id")?,
             insertion: [find("pdbx_PDB_ins_code"), None],
             model: [find("pdbx_PDB_model_num"), None],
+            alternate: find("label_alt_id"),
+            group: find("group_PDB"),
             polymer_sequence: find("label_seq_id"),
             point: [coordinate("Cartn_x")?, coordinate("Cartn_y")?, coordinate("Cartn_z")?],
         })
@@ -220,9 +224,18 @@ impl Columns {
         if let Some(slot) = backbone_slot(value(self.atom)) {
             let [name, sequence, insertion] =
                 [self.residue, self.sequence, self.insertion].map(value);
-            let in_polymer =
-                self.polymer_sequence.is_none() || given(self.polymer_sequence).is_some();
-            let residue = Residue { name, sequence, insertion, in_polymer, ..Residue::default() };
+            let in_polymer = self.polymer_sequence.is_none()
+                || given(self.polymer_sequence).is_some()
+                || given(self.group) == Some(b"ATOM");
+            let is_alternate = given(self.alternate).is_some();
+            let residue = Residue {
+                name,
+                sequence,
+                insertion,
+                in_polymer,
+                is_alternate,
+                ..Residue::default()
+            };
             residues.add(residue, slot, parse_point(self.point.map(&cell))?);
         }
         Ok(())

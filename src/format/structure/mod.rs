@@ -59,6 +59,9 @@ impl StructureReader {
             Dialect::Mmcif => mmcif::read(text, &mut residues)?,
         }
         let (chains, residues) = residues.finish();
+        if chains.is_empty() {
+            bail!(NoBackbone, "there are no atom records; is the file truncated?");
+        }
         let is_wanted = |chain: &Chain| {
             options.chains.is_empty() || options.chains.iter().any(|id| id.as_bytes() == chain.id)
         };

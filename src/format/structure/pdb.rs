@@ -92,18 +92,26 @@ pub fn read<'a>(text: &'a [u8], residues: &mut Residues<'a>) -> Result<()> {
                         line.number
                     );
                 };
-                (model_has_atoms, last_id) = (true, atom[20..22].trim_ascii());
+                (model_has_atoms, last_id) = (true, atom[21..22].trim_ascii());
                 residues.enter(Chain {
                     model,
                     id: last_id,
                     serial: if last_id.is_empty() { chain_ends } else { 0 },
                 });
                 if let Some(slot) = backbone_slot(atom[12..16].trim_ascii()) {
+                    // Simulation programs let a residue's name run on into the blank column 21.
                     let [name, sequence, insertion] =
-                        [17..20, 22..26, 26..27].map(|columns| atom[columns].trim_ascii());
+                        [17..21, 22..26, 26..27].map(|columns| atom[columns].trim_ascii());
                     let in_polymer = matches!(kind, Record::Atom) || !closed.contains(&last_id);
-                    let residue =
-                        Residue { name, sequence, insertion, in_polymer, ..Residue::default() };
+                    let is_alternate = atom[16] != b' ';
+                    let residue = Residue {
+                        name,
+                        sequence,
+                        insertion,
+                        in_polymer,
+                        is_alternate,
+                        ..Residue::default()
+                    };
                     residues.add(
                         residue,
                         slot,

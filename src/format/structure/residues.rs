@@ -22,7 +22,11 @@ pub fn parse_point(cells: [&[u8]; 3]) -> Result<[f64; 3]> {
     let parse = |cell: &[u8]| {
         // CIF lets a standard uncertainty follow, as in 12.345(6).
         let is_whole = |&(_, len): &(f64, usize)| matches!(cell[len..], [] | [b'(', .., b')']);
-        let number = fast_float2::parse_partial(cell).ok().filter(is_whole).map(|(x, _)| x).filter(|x| x.abs() < 1e9);
+        let number = fast_float2::parse_partial(cell)
+            .ok()
+            .filter(is_whole)
+            .map(|(x, _)| x)
+            .filter(|x| x.abs() < 1e9);
         number.ok_or_else(|| {
             error!(Invalid, "the coordinate {} is not a number below 1e9", quoted(cell))
         })
@@ -46,6 +50,8 @@ pub struct Residue<'a> {
     pub insertion: &'a [u8],
     /// False for a ligand, such as a free amino acid, which no break is bridged to.
     pub in_polymer: bool,
+    /// Whether its first atom is marked as one of several locations.
+    pub is_alternate: bool,
     pub points: [[f64; 3]; 3],
     pub found: [bool; 3],
 }
@@ -55,6 +61,11 @@ type Position<'a> = (usize, &'a [u8], &'a [u8]);
 impl<'a> Residue<'a> {
     pub fn number(&self) -> CompactString {
         format_compact!("{}{}", name(self.sequence), name(self.insertion))
+    }
+
+    /// False if the number overflowed its columns, and so tells no residue from the next.
+    fn is_numbered(&self) -> bool {
+        !self.sequence.starts_with(b"*")
     }
 
     fn position(&self) -> Position<'a> {
@@ -95,26 +106,41 @@ impl<'a> Residues<'a> {
     }
 
     /// Adds an atom to its residue in the current chain, unless a location was listed before.
+    ///
+    /// A number that comes back later, and not as an alternate location, is another residue's:
+    /// numbers wrap, and segments share a chain id.
     pub fn add(&mut self, residue: Residue<'a>, slot: usize, point: [f64; 3]) {
         let residue = Residue { chain: self.current_chain, ..residue };
-        let key = (residue.position(), residue.name);
+        let (key, new) = ((residue.position(), residue.name), self.list.len());
+        let is_same_place =
+            residue.is_numbered() && self.list.last().is_some_and(|last| last.position() == key.0);
         let index = match self.list.last() {
-            Some(last) if (last.position(), last.name) == key => self.list.len() - 1,
-            _ => *self.numbers.entry(key).or_insert_with(|| {
-                self.list.push(residue);
-                self.list.len() - 1
-            }),
+            Some(last) if is_same_place && last.name == key.1 => new - 1,
+            _ => {
+                let index = self.numbers.entry(key).or_insert(new);
+                let is_repeat = self.list.get(*index).is_some_and(|earlier| earlier.found[slot]);
+                if is_repeat && !is_same_place && !residue.is_alternate {
+                    *index = new;
+                }
+                *index
+            }
         };
+        self.list.extend((index == new).then_some(residue));
         if !std::mem::replace(&mut self.list[index].found[slot], true) {
             self.list[index].points[slot] = point;
         }
     }
 
-    /// The chains, and the first complete residue at each position, chain by chain.
+    /// The chains, and their complete residues, chain by chain. Of two types in one place, the
+    /// first is kept.
     pub fn finish(mut self) -> (Vec<Chain<'a>>, Vec<Residue<'a>>) {
-        let mut taken = HashSet::with_capacity(self.list.len());
-        self.list.retain(|residue| residue.found == [true; 3] && taken.insert(residue.position()));
+        self.list.retain(|residue| residue.found == [true; 3]);
         self.list.sort_by_key(|residue| residue.chain);
+        self.list.dedup_by(|a, b| a.position() == b.position() && a.is_numbered());
+        if self.list.iter().any(|residue| residue.is_alternate) {
+            let mut taken = HashSet::with_capacity(self.list.len());
+            self.list.retain(|residue| taken.insert(residue.position()) || !residue.is_alternate);
+        }
         (self.chains, self.list)
     }
 }

@@ -42,10 +42,14 @@ pub struct BuildUp<'a> {
     problem: Problem<'a>,
     slack: Slack,
     pub points: Vec<f64>,
+    /// The last vertex whose edges all fit.
+    pub placed: u32,
     /// The pruning edges that were met to within rounding.
     pub precise_edges: usize,
     /// Whether every combination that could fit was kept, and every edge so far was met precisely.
     pub is_exhaustive: bool,
+    /// The most that a thin mirror so far can magnify an error in a length; at least 1.
+    pub leverage: f64,
     frame: Frame,
     hinges: Hinges<'a>,
     search: Search,
@@ -58,8 +62,10 @@ impl<'a> BuildUp<'a> {
             problem,
             slack,
             points: vec![0.0; problem.template.k * problem.template.n],
+            placed: 0,
             precise_edges: 0,
             is_exhaustive: true,
+            leverage: 1.0,
             frame: Frame::default(),
             hinges: Hinges::new(problem.template),
             search: Search::default(),
@@ -85,6 +91,7 @@ impl<'a> BuildUp<'a> {
                     .then_some(())
                     .ok_or(Stop::Missed(fit.worst.worse(worst)))?;
             }
+            self.placed = vertex;
         }
         let error = max_error(template, self.problem.lengths, &self.points);
         if error <= tolerance && !self.slack.is_rounded {
@@ -104,7 +111,7 @@ impl<'a> BuildUp<'a> {
         let mirror = template.references(vertex);
         let (k, placing) = (template.k, &lengths[template.first_edge_of(vertex)..][..mirror.len()]);
         self.frame.span(&self.points, k, mirror);
-        self.is_exhaustive &= !self.frame.is_degenerate;
+        self.leverage = self.leverage.max(placing[0] / self.frame.thickness());
         let own = &mut self.points[vertex as usize * k..][..k];
         let squared_height = self.frame.laterate(placing, own);
         add_scaled(own, squared_height.max(0.0).sqrt(), self.frame.normal());

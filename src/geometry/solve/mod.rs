@@ -2,12 +2,13 @@
 //!
 //! The first attempt takes the lengths as exact. If it fails, later ones take them as rounded: they
 //! keep near misses open and spread the error by least squares. If those fail too, the instance is
-//! called infeasible only on evidence, and otherwise the search has given up.
+//! called infeasible only on evidence. Otherwise other orders are tried, and then the search gives up.
 
 mod buildup;
 mod hinges;
 mod refute;
 mod relax;
+mod reorder;
 mod search;
 
 use super::check_tolerance;
@@ -126,19 +127,56 @@ pub fn solve<'a>(instance: &'a Instance, options: &SolveOptions) -> Result<Reali
     check_tolerance(options.tolerance)?;
     let lengths = instance.lengths()?;
     let problem = Problem::new(&instance.template, &lengths, options.tolerance);
-    let placement =
-        find(problem, options.budget).map_err(|failure| failure.describe(instance, options))?;
+    let placement = find_in_some_order(problem, options.budget)
+        .map_err(|failure| failure.describe(instance, options))?;
     Ok(Realizations::new(&instance.template, lengths, placement))
 }
 
 enum Failure {
+    /// The lengths near the edge are impossible.
     Infeasible(Miss),
+    /// A complete search missed the edge widely. That stands unless another order succeeds.
+    Exhausted(Miss),
     Unknown(Stop),
 }
 
-fn find(problem: Problem, budget: u64) -> Result<Placement, Failure> {
-    // Work that is linear in the instance is free.
-    let budget = &mut Budget(budget.saturating_add(64 * problem.lengths.len() as u64));
+/// The instance's own order may take half the budget, and each other order half of what is left.
+fn find_in_some_order(problem: Problem, mut steps_left: u64) -> Result<Placement, Failure> {
+    let Problem { template, lengths, tolerance, .. } = problem;
+    let mut attempt = |problem: Problem| {
+        // Work that is linear in the instance is free.
+        let (share, free) = (steps_left.div_ceil(2), 64 * lengths.len() as u64);
+        let mut budget = Budget(share.saturating_add(free));
+        let outcome = find(problem, &mut budget);
+        steps_left -= share.saturating_sub(budget.0);
+        outcome
+    };
+    let (failure, [lower, upper]) = match attempt(problem) {
+        Err(
+            failure @ (Failure::Exhausted(Miss { edge, .. })
+            | Failure::Unknown(Stop::Missed(Miss { edge, .. }) | Stop::OutOfBudget(edge))),
+        ) => (failure, edge),
+        settled => return settled,
+    };
+    let (k, last) = (template.k as u32, template.n as u32 - 1);
+    let starts = [upper, lower.midpoint(upper), last, last / 2, lower, k];
+    let others = starts
+        .into_iter()
+        .filter(|&start| start >= k)
+        .filter_map(|start| reorder::grown_from(problem, start));
+    for other in others {
+        if let Ok((points, _)) = attempt(Problem::new(&other.template, &other.lengths, tolerance)) {
+            let points = reorder::restored(&other, &points);
+            let error = max_error(template, lengths, &points);
+            if error <= tolerance {
+                return Ok((points, error));
+            }
+        }
+    }
+    Err(failure)
+}
+
+fn find(problem: Problem, budget: &mut Budget) -> Result<Placement, Failure> {
     let mut exact = BuildUp::new(problem, Slack::exact(problem));
     let first = match exact.run(budget) {
         Ok(error) => return Ok(polished(problem, (exact.points, error), budget)),
@@ -150,7 +188,7 @@ fn find(problem: Problem, budget: u64) -> Result<Placement, Failure> {
         return Err(Failure::Infeasible(first));
     }
 
-    let (mut furthest, mut ran_out) = (first, None);
+    let (mut furthest, mut ran_out, mut is_stuck) = (first, None, true);
     for caution in CAUTIONS {
         let mut rounded = BuildUp::new(problem, Slack::rounded(problem, caution));
         match rounded.run(budget) {
@@ -162,17 +200,18 @@ fn find(problem: Problem, budget: u64) -> Result<Placement, Failure> {
             Err(Stop::Missed(miss)) => furthest = miss,
             Err(stop) => ran_out = Some(stop),
         }
+        is_stuck &= ran_out.is_none() && rounded.placed <= exact.placed;
     }
     // The exact attempt tried every combination that met the earlier edges. That settles it if
     // those edges show the lengths to be exact, or if no slack carried an attempt any further.
-    let is_stuck = ran_out.is_none() && furthest.edge == first.edge;
     let is_settled = match exact.precise_edges {
         0 => is_stuck && refuted_nearby.is_none(),
         1 | 2 => is_stuck,
-        _ => is_stuck || first.by > 50.0 * problem.tolerance,
+        _ => is_stuck || first.by > 50.0 * problem.tolerance * exact.leverage,
     };
-    Err(match exact.is_exhaustive && is_settled {
-        true => Failure::Infeasible(first),
+    let is_wide = first.by > 5.0 * problem.tolerance * exact.leverage;
+    Err(match exact.is_exhaustive && is_settled && is_wide {
+        true => Failure::Exhausted(first),
         false => Failure::Unknown(ran_out.unwrap_or(Stop::Missed(furthest))),
     })
 }
@@ -204,7 +243,7 @@ impl Failure {
             )
         };
         match self {
-            Self::Infeasible(miss) => error!(
+            Self::Infeasible(miss) | Self::Exhausted(miss) => error!(
                 Infeasible,
                 "{}; check the lengths there, or raise --tolerance",
                 missed(miss)
@@ -216,7 +255,7 @@ impl Failure {
             ),
             Self::Unknown(Stop::OutOfBudget(edge)) => error!(
                 GaveUp,
-                "the search would pass its budget of {budget} steps at the edge {}; raise --budget, or add shorter edges",
+                "the search would pass its share of the budget of {budget} steps at the edge {}; raise --budget, or add shorter edges",
                 instance.edge_name(edge)
             ),
         }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use super::buildup::{BuildUp, Slack};
 use super::relax::Relaxation;
 use super::{Budget, Miss, Problem};
 use crate::geometry::frame::{Frame, add_scaled};
@@ -11,6 +12,7 @@ use crate::instance::graph::{Edge, Graph};
 
 /// The most vertices whose branches are all tried.
 const MOST_BRANCHES: usize = 9;
+const MOST_RESTARTS: usize = 50;
 
 /// Whether the lengths around `miss` are shown to be impossible; `None` if that part of the graph is
 /// too large to tell.
@@ -21,10 +23,31 @@ pub fn refutes(problem: Problem, miss: Miss) -> Option<bool> {
     let part = enclosing_part(problem, miss.edge)?;
     let problem = Problem::new(&part.template, &part.lengths, problem.tolerance);
     let (mut relaxation, budget) = (Relaxation::new(problem), &mut Budget(u64::MAX));
+    // Around a mirror that is as good as degenerate, a vertex has a circle of places, not two.
+    let mut exact = BuildUp::new(problem, Slack::exact(problem));
+    let _ = exact.run(budget);
+    if exact.leverage * problem.tolerance > problem.scale / 10.0 {
+        return Some(false);
+    }
     // If every length could be met within the tolerance, so could their root mean square.
-    Some((0..1 << (part.template.n - part.template.k)).all(|code| {
-        let relaxed = relaxation.relax_all(&mut laterate(problem, code), problem.tolerance, budget);
-        relaxed.is_ok_and(|residual| residual.mean_square > problem.tolerance.powi(2))
+    // Least squares cannot tell which way to lift a flat vertex, and is slow to flatten a lifted one.
+    let lifts = [problem.tolerance * problem.scale, 0.0];
+    let mut starts = (0..1 << (part.template.n - part.template.k))
+        .flat_map(|code| lifts.map(|lift| (code, lift)));
+    Some(starts.all(|(code, lift)| {
+        let (mut points, mut before) = (laterate(problem, code, lift), f64::INFINITY);
+        // A relaxation stops once it slows down, but a refutation needs the very bottom.
+        for _ in 0..MOST_RESTARTS {
+            match relaxation.relax_all(&mut points, problem.tolerance, budget) {
+                Ok(fit) if fit.mean_square > problem.tolerance.powi(2) => {
+                    if fit.mean_square > 0.9999 * std::mem::replace(&mut before, fit.mean_square) {
+                        break;
+                    }
+                }
+                _ => return false,
+            }
+        }
+        true
     }))
 }
 
@@ -82,9 +105,8 @@ fn enclosing_part(Problem { template, lengths, .. }: Problem, edge: [u32; 2]) ->
     Some(part)
 }
 
-/// The placement with the branches `code`. No vertex starts flat, where least squares could not
-/// tell which way to lift it.
-fn laterate(Problem { template, lengths, tolerance, scale }: Problem, code: u32) -> Vec<f64> {
+/// The placement with the branches `code`, and no squared height below `lift`.
+fn laterate(Problem { template, lengths, .. }: Problem, code: u32, lift: f64) -> Vec<f64> {
     let (k, mut frame, mut points) =
         (template.k, Frame::default(), vec![0.0; template.k * template.n]);
     for vertex in 1..template.n {
@@ -94,7 +116,7 @@ fn laterate(Problem { template, lengths, tolerance, scale }: Problem, code: u32)
         let squared =
             frame.laterate(&lengths[template.first_edge_of(vertex as u32)..][..mirror.len()], own);
         let sign = if vertex >= k && code >> (vertex - k) & 1 == 1 { -1.0 } else { 1.0 };
-        add_scaled(own, sign * squared.max(tolerance * scale).sqrt(), frame.normal());
+        add_scaled(own, sign * squared.max(lift).sqrt(), frame.normal());
     }
     points
 }

@@ -4,6 +4,7 @@ use super::{Budget, Miss, Problem, Stop};
 use crate::buckets::Buckets;
 use crate::geometry::frame::{add_scaled, dot};
 use crate::instance::{edge_length, point};
+use crate::simd::unrolled;
 
 const MOST_STEPS: usize = 40;
 const MOST_GRADIENT_STEPS: usize = 400;
@@ -136,7 +137,8 @@ impl<'a> Relaxation<'a> {
                 advance(points, -1.0);
                 damping *= 100.0;
             }
-            if (ratio - 1.0).abs() < 0.02 {
+            // A step that fails may only be too long, so that alone shows no minimum.
+            if (0.98..1.0).contains(&ratio) || damping > 1e3 {
                 break;
             }
         }
@@ -176,11 +178,11 @@ impl<'a> Relaxation<'a> {
                 break;
             }
             budget.spend(2 * self.edges.len() as u64).then_some(())?;
-            match self.problem.template.k {
-                // The usual dimension, as a constant that unrolls every loop.
-                3 => self.multiply(3, &search, damping, &mut image),
-                k => self.multiply(k, &search, damping, &mut image),
-            }
+            unrolled(
+                self.problem.template.k,
+                #[inline(always)]
+                |k| self.multiply(k, &search, damping, &mut image),
+            );
             let stride = norm / dot(&search, &image);
             add_scaled(&mut step, stride, &search);
             add_scaled(&mut remainder, -stride, &image);

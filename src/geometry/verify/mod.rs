@@ -63,8 +63,9 @@ impl Verification {
                  tolerance; {counts}",
                 bits(code)
             ),
-            (None, 0) => error!(Mismatch, "{counts}: the lengths cannot be met, or --tolerance is too tight"),
-            (None, _) => error!(Mismatch, "{counts}"),
+            (None, 0) => error!(Mismatch, "{counts}: the lengths cannot be met, or they are rounded, which branch and prune does not \
+ survive; `ddgp solve` tells which"),
+            (None, _) => error!(Mismatch, "{counts}, as happens when a vertex lies on its mirror or the tolerance is tight"),
         })
     }
 }
@@ -87,12 +88,15 @@ pub fn verify(instance: &Instance, options: &VerifyOptions) -> Result<Verificati
     let mut result =
         Verification { log2_count: reflections.iter().len(), enumerated: 0, outside_code: None };
     let mut first: Option<Vec<bool>> = None;
-    let mut found = |code: &[bool]| {
+    let mut found = |code: &[bool], is_flat: &[bool]| {
         result.enumerated += 1;
         // A sum of pieces toggles a vertex exactly when it toggles the piece around it.
         let first = first.get_or_insert_with(|| code.to_vec());
         let toggled = |vertex: usize| code[vertex] != first[vertex];
-        let mut pieces = reflections.innermost.iter().enumerate();
+        let has_side = |vertex: usize| is_flat.get(vertex) != Some(&true);
+        let pieces = reflections.innermost.iter().enumerate();
+        let mut pieces =
+            pieces.filter(|&(vertex, &piece)| has_side(vertex) && has_side(piece as usize));
         if result.outside_code.is_none()
             && pieces.any(|(vertex, &piece)| toggled(vertex) != toggled(piece as usize))
         {
@@ -131,14 +135,18 @@ trait Space {
     fn place(&mut self, vertex: u32, branch: bool) -> bool;
     /// Whether the pruning edge at this position has its length.
     fn holds(&self, edge: usize) -> bool;
+    /// For each prepared vertex, whether its two places are one. Empty if that never happens.
+    fn flat_vertices(&self) -> &[bool] {
+        &[]
+    }
 }
 
-/// Depth-first search. Passes on each full branch code, and returns false if the budget ran out.
+/// Depth-first search. Passes on each full branch code with the flat vertices, and returns false if the budget ran out.
 fn enumerate(
     template: &Template,
     mut space: impl Space,
     budget: u64,
-    found: &mut impl FnMut(&[bool]),
+    found: &mut impl FnMut(&[bool], &[bool]),
 ) -> bool {
     let (k, n) = (template.k, template.n);
     let first_edge: Vec<_> =
@@ -146,7 +154,7 @@ fn enumerate(
     let (mut code, mut vertex, mut steps) = (vec![false; n], k, 0);
     loop {
         if vertex == n {
-            found(&code);
+            found(&code, space.flat_vertices());
             // Looking at a realization takes time too, if far less than a node a vertex.
             steps += n as u64 / 256;
         } else {
@@ -164,7 +172,11 @@ fn enumerate(
             }
             vertex += 1;
         }
-        let Some(open) = (k..vertex).rfind(|&above| !code[above]) else { return true };
+        let Some(open) = (k..vertex)
+            .rfind(|&above| !code[above] && space.flat_vertices().get(above) != Some(&true))
+        else {
+            return true;
+        };
         code[open..vertex].fill(false);
         (code[open], vertex) = (true, open);
     }

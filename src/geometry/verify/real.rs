@@ -13,6 +13,7 @@ pub struct RealSpace<'a> {
     /// For each vertex: its foot on its mirror, and the way from there to its first place.
     feet: Vec<f64>,
     lifts: Vec<f64>,
+    is_flat: Vec<bool>,
 }
 
 impl<'a> RealSpace<'a> {
@@ -27,6 +28,7 @@ impl<'a> RealSpace<'a> {
             points: zeros(),
             feet: zeros(),
             lifts: zeros(),
+            is_flat: vec![false; template.n],
         };
         let fits = (1..template.k as u32).all(|vertex| {
             space.prepare(vertex);
@@ -57,6 +59,7 @@ impl Space for RealSpace<'_> {
             self.frame.laterate(&self.lengths[first..][..mirror.len()], foot).max(0.0).sqrt();
         lift.fill(0.0);
         add_scaled(lift, height, self.frame.normal());
+        self.is_flat[vertex as usize] = 2.0 * height <= self.tolerance;
     }
 
     fn place(&mut self, vertex: u32, branch: bool) -> bool {
@@ -72,6 +75,10 @@ impl Space for RealSpace<'_> {
             .iter()
             .zip(self.template.first_edge_of(vertex)..)
             .all(|(&u, edge)| self.fits([u, vertex], edge))
+    }
+
+    fn flat_vertices(&self) -> &[bool] {
+        &self.is_flat
     }
 
     fn holds(&self, edge: usize) -> bool {
