@@ -18,7 +18,7 @@ quietly() {
     }
 }
 
-# Sets `low` to the percentage on which the rank formula is low.
+# Sets `low` to the instances on which the rank formula is low.
 compare_methods() {
     quietly generate "$@" -o "$scratch/batch.ddgp"
     quietly count "$scratch/batch.ddgp" -o "$scratch/structured.csv" --summary "$scratch/summary.csv"
@@ -27,7 +27,7 @@ compare_methods() {
     # With --timings no instance takes the vector lanes, so this checks the scalar path.
     quietly count "$scratch/batch.ddgp" -o "$scratch/scalar.csv" --timings
     cut -d, -f1-12 "$scratch/scalar.csv" | cmp - "$scratch/dense.csv"
-    low=$(awk -F, 'NR > 1 { all += $2; low += $3 } END { printf "%.2f%%", 100 * low / all }' "$scratch/summary.csv")
+    low=$(awk -F, 'NR > 1 { all += $2; low += $3 } END { printf "%d of %d", low, all }' "$scratch/summary.csv")
 }
 
 compare_enumeration() {

@@ -222,6 +222,12 @@ fn a_flat_triangle_that_just_fails_to_close_is_solved() {
 }
 
 #[test]
+fn an_impossible_seed_has_no_other_order_to_try() {
+    let instance = Instance::from_distances(3, &[(1, 2, 0.0), (1, 3, 2.0), (2, 3, 1.0)]).unwrap();
+    assert!(solved_error(&instance).unwrap_err().to_string().contains("edge 2-3"));
+}
+
+#[test]
 fn a_wrong_length_is_infeasible_and_named() {
     let protein = backbone(300, 1);
     let edges: Vec<_> = protein.template.edges().collect();

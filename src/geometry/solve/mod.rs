@@ -162,7 +162,7 @@ fn find_in_some_order(problem: Problem, mut steps_left: u64) -> Result<Placement
     let starts = [upper, lower.midpoint(upper), last, last / 2, lower, k];
     let others = starts
         .into_iter()
-        .filter(|&start| start >= k)
+        .filter(|start| (k..=last).contains(start))
         .filter_map(|start| reorder::grown_from(problem, start));
     for other in others {
         if let Ok((points, _)) = attempt(Problem::new(&other.template, &other.lengths, tolerance)) {
