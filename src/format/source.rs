@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 
 use bytes::{Buf, Bytes, BytesMut};
 use encoding_rs::Encoding;
@@ -16,11 +17,24 @@ use crate::limits::{MAX_DOCUMENT_BYTES, MAX_LINE_BYTES};
 
 /// The size of one read from a stream.
 const READ_BYTES: usize = 1 << 16;
+/// A map keeps this much behind its offset for the workers, and releases the rest in such steps.
+const KEPT_BYTES: usize = 16 << 20;
+const RELEASED_BYTES: usize = 2 << 20;
 
 pub struct Source {
     store: Store,
     /// The bytes consumed so far, counted after decompression and decoding.
     offset: u64,
+    /// The map that the offset counts in, if any, and how much of it has been released.
+    map: Option<(Arc<Mmap>, usize)>,
+}
+
+struct SharedMap(Arc<Mmap>);
+
+impl AsRef<[u8]> for SharedMap {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
 }
 
 enum Store {
@@ -40,19 +54,26 @@ impl Source {
         // SAFETY: the map is only read, as plain bytes whose every use is bounds-checked. No map can
         // stop another process from changing the file; the manual says what happens if one does.
         let map = mappable.then(|| unsafe { Mmap::map(&file) }.ok()).flatten();
-        Ok(match map {
-            Some(map) => Self::from_bytes(Bytes::from_owner(map)),
+        Ok(match map.map(Arc::new) {
+            Some(map) => {
+                let store = Store::Whole(Bytes::from_owner(SharedMap(Arc::clone(&map))));
+                Self { store, offset: 0, map: Some((map, 0)) }.decoded()
+            }
             None => Self::stream(file).decoded(),
         })
     }
 
     pub fn from_bytes(bytes: Bytes) -> Self {
-        Self { store: Store::Whole(bytes), offset: 0 }.decoded()
+        Self { store: Store::Whole(bytes), offset: 0, map: None }.decoded()
     }
 
     fn stream(reader: impl Read + Send + 'static) -> Self {
         let reader = Some(Box::new(reader) as Box<_>);
-        Self { store: Store::Stream { reader, buffer: BytesMut::new(), failure: None }, offset: 0 }
+        Self {
+            store: Store::Stream { reader, buffer: BytesMut::new(), failure: None },
+            offset: 0,
+            map: None,
+        }
     }
 
     /// Undoes gzip and UTF-16, and drops a byte-order mark.
@@ -108,6 +129,7 @@ impl Source {
 
     /// Consumes and returns `len` of the bytes that [`Self::peek`] has shown.
     pub fn consume(&mut self, len: usize) -> Bytes {
+        self.release_old_pages();
         self.offset += len as u64;
         match &mut self.store {
             Store::Whole(bytes) => bytes.split_to(len),
@@ -121,6 +143,27 @@ impl Source {
         match &mut self.store {
             Store::Whole(bytes) => bytes.advance(len),
             Store::Stream { buffer, .. } => buffer.advance(len),
+        }
+    }
+
+    /// Unmapping as the run goes keeps its resident memory flat, and spares it one long, serial
+    /// unmapping at the end.
+    fn release_old_pages(&mut self) {
+        let Some((map, released)) = &mut self.map else { return };
+        let end =
+            (self.offset as usize).saturating_sub(KEPT_BYTES) / RELEASED_BYTES * RELEASED_BYTES;
+        if end > *released {
+            // SAFETY: the map is shared and read-only, so a worker that still needs one of these
+            // pages gets the same bytes again from the file.
+            #[cfg(unix)]
+            let _ = unsafe {
+                map.unchecked_advise_range(
+                    memmap2::UncheckedAdvice::DontNeed,
+                    *released,
+                    end - *released,
+                )
+            };
+            *released = end;
         }
     }
 
