@@ -222,9 +222,9 @@ fn a_flat_triangle_that_just_fails_to_close_is_solved() {
 }
 
 #[test]
-fn an_impossible_seed_has_no_other_order_to_try() {
+fn a_degenerate_seed_has_no_other_order_to_try() {
     let instance = Instance::from_distances(3, &[(1, 2, 0.0), (1, 3, 2.0), (2, 3, 1.0)]).unwrap();
-    assert!(solved_error(&instance).unwrap_err().to_string().contains("edge 2-3"));
+    assert_eq!(solved_error(&instance).unwrap_err().status(), Status::GaveUp);
 }
 
 #[test]
