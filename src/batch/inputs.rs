@@ -135,7 +135,7 @@ fn walk(folder: &Path, looks_inside: bool, list: &mut Vec<Input>) -> u64 {
                 let input = Input::new(&path, Some(about.len()), true);
                 if looks_inside
                     && input.may_be_skipped()
-                    && input.chunks(1).next().is_some_and(Chunk::is_plainly_foreign)
+                    && input.chunks(1).next().is_some_and(Chunk::proves_foreign)
                 {
                     skipped += 1;
                 } else {

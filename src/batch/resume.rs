@@ -55,6 +55,8 @@ fn fingerprint(inputs: &Inputs) -> Option<u64> {
         let about = file.metadata().ok().map(|about| (about.len(), about.modified().ok()));
         (file, about).hash(&mut hasher);
     }
+    // Another shard's files set where this one starts and ends.
+    inputs.bytes.hash(&mut hasher);
     inputs.total().map(|_| hasher.finish())
 }
 

@@ -23,7 +23,7 @@ pub enum Chunk {
 
 impl Chunk {
     /// Whether it is in none of our formats, as far as shows without decompressing much of it.
-    pub fn is_plainly_foreign(self) -> bool {
+    pub fn proves_foreign(self) -> bool {
         const HEAD_BYTES: usize = 1 << 18;
         let Self::Document(mut source) = self else { return matches!(self, Self::Foreign(_)) };
         let is_whole = source.peek(HEAD_BYTES).len() < HEAD_BYTES || source.is_mapped();

@@ -144,6 +144,16 @@ fn a_run_that_filled_its_quota_resumes() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_shard_does_not_resume_once_another_shards_file_has_grown() {
+    let (folder, count) = (Folder::new(), "count a.ddgp examples.jsonl --shard 0/2 -o a.csv");
+    folder.ok("generate --family tree --n 9 --count 9000 -o a.ddgp");
+    folder.shell(&format!("trap '' XFSZ; ulimit -f 50; ddgp {count}"), 2);
+    folder.write("examples.jsonl", folder.read("examples.jsonl").repeat(2));
+    folder.refuses(&format!("{count} --resume"), "the inputs have changed");
+}
+
 #[test]
 fn an_interrupted_write_leaves_the_old_file() {
     let folder = Folder::new();
