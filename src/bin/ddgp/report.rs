@@ -54,12 +54,12 @@ fn show_bar(progress: &Progress, ended: &mpsc::Receiver<()>, start: Instant) {
             ProgressBar::new(BAR_STEPS).with_style(style)
         });
         let instances = progress.instances();
-        bar.set_position((progress.fraction().unwrap_or(0.0) * BAR_STEPS as f64) as u64);
         bar.set_message(format!(
             "{}, {}",
             some(instances, "instance"),
             rate(instances, start.elapsed().as_secs_f64())
         ));
+        bar.set_position((progress.fraction().unwrap_or(0.0) * BAR_STEPS as f64) as u64);
     }
     shown.inspect(ProgressBar::finish_and_clear);
 }
