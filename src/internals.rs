@@ -11,18 +11,8 @@ use crate::random::Random;
 /// One pass of the vector lanes over up to 256 small templates of one K.
 pub fn lanes(templates: &[Template], with_ranks: bool) -> impl FnMut() -> bool + use<> {
     let (mut bytes, mut lanes, k) = (Vec::new(), Lanes::default(), templates[0].k);
-    let pack = |template: &Template| {
-        let start = bytes.len();
-        bytes.extend(
-            template
-                .predecessors
-                .iter()
-                .chain(template.pruning.as_flattened())
-                .map(|&index| index as u8),
-        );
-        Packed { start, n: template.n as u8, pruning_edges: template.pruning.len() as u16 }
-    };
-    let packed: Vec<_> = templates.iter().map(pack).collect();
+    let packed: Vec<_> =
+        templates.iter().map(|template| Packed::append(template, &mut bytes)).collect();
     move || {
         lanes
             .count(k, &bytes, &packed, with_ranks)

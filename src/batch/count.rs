@@ -200,7 +200,7 @@ impl Worker {
                 let Record { start, n, pruning_edges, .. } = records[index];
                 Packed { start, n: n as u8, pruning_edges: pruning_edges as u16 }
             }));
-            if lanes::is_faster(*method, group[group.len() - 1].n.into(), group.len()) {
+            if lanes::is_faster(group[group.len() - 1].n.into(), group.len()) {
                 let results = lanes.count(k, &block.payload, group, *method != Method::Sweep);
                 indices.enumerate().for_each(|(lane, index)| counts[index] = results.lane(lane));
             }

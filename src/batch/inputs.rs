@@ -32,7 +32,11 @@ impl Input {
         Self { origin: Origin::new(path), len, fault: None, is_in_folder, window: EVERYTHING }
     }
 
-    pub fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Self {
+    pub fn empty_folder(path: &Path) -> Self {
+        Self::unreadable(path, "the folder holds no input")
+    }
+
+    fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Self {
         Self { fault: Some(error!(Unreadable, "{cause}")), ..Self::new(path, Some(0), false) }
     }
 
@@ -154,7 +158,7 @@ fn walk(folder: &Path, looks_inside: bool, list: &mut Vec<Input>) -> u64 {
         }
     }
     if list.len() == before {
-        list.push(Input::unreadable(folder, "the folder holds no input"));
+        list.push(Input::empty_folder(folder));
     }
     skipped
 }
@@ -170,12 +174,12 @@ fn is_same_place(a: &Path, b: &Path) -> bool {
 fn check_is_no_input(output: &Path, list: &[Input]) -> RunResult {
     let len = output.metadata().ok().filter(fs::Metadata::is_file).map(|about| about.len());
     let is_output = |input: &Input| match &input.origin.path {
-        // Opening a pipe to compare it could block, and its length rules out most other files.
         path if path == Path::new("-") => {
             len.is_some()
                 && Handle::stdin()
                     .is_ok_and(|stdin| Handle::from_path(output).is_ok_and(|file| file == stdin))
         }
+        // Opening a pipe to compare it could block, and its length rules out most other files.
         path => {
             (input.fault.is_some() || len.is_some() && input.len == len)
                 && is_same_place(path, output)

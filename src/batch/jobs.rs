@@ -96,8 +96,8 @@ impl Batch {
         // Folders with nothing to read must not pass for a success.
         let is_all_skipped = position.tally.skipped_files >= inputs.list.len() as u64;
         if is_all_skipped && position.tally.instances == 0 && self.run.shard.is_whole() {
-            let empty = |path| Arc::new(Input::unreadable(path, "the folder holds no input"));
-            let folders: Vec<_> = self.inputs.iter().map(|path| empty(path)).collect();
+            let folders: Vec<_> =
+                self.inputs.iter().map(|path| Arc::new(Input::empty_folder(path))).collect();
             run(&folders, 0, &mut position)?;
         }
         position.tally.skipped_files += inputs.skipped;

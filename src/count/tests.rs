@@ -228,18 +228,7 @@ fn lanes_match_the_scalar_path_on_valid_and_damaged_templates() {
                 let bound = [n + 1, n + 1, 256][random.below(3)];
                 indices[random.below(indices.len())] = random.below(bound) as u32;
             }
-            packed.push(Packed {
-                start: bytes.len(),
-                n: n as u8,
-                pruning_edges: template.pruning.len() as u16,
-            });
-            bytes.extend(
-                template
-                    .predecessors
-                    .iter()
-                    .chain(template.pruning.as_flattened())
-                    .map(|&i| i as u8),
-            );
+            packed.push(Packed::append(&template, &mut bytes));
             expected.push(template.validate().ok().map(|()| count(&template)));
         }
         refused += expected.iter().filter(|count| count.is_none()).count();

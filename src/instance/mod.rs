@@ -259,13 +259,11 @@ impl Instance {
                 // Both lists ascend.
                 let references = template.references(upper);
                 slot += references[slot..].iter().take_while(|&&u| u < lower).count();
-                match (references.get(slot) == Some(&lower)).then_some(slot) {
-                    Some(slot) if has_lengths => lengths[first + slot] = length,
-                    Some(_) => {}
-                    None => {
-                        template.pruning.push([lower, upper]);
-                        lengths.extend(has_lengths.then_some(length));
-                    }
+                if references.get(slot) != Some(&lower) {
+                    template.pruning.push([lower, upper]);
+                    lengths.extend(has_lengths.then_some(length));
+                } else if has_lengths {
+                    lengths[first + slot] = length;
                 }
             }
         }

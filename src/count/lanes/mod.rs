@@ -8,7 +8,7 @@ mod load;
 mod matrix;
 mod ranks;
 
-use super::{Count, Method};
+use super::Count;
 use crate::gf2::transpose::transpose;
 use crate::simd::{Bits256, vectorized};
 use matrix::{Matrix, any};
@@ -28,13 +28,23 @@ pub struct Packed {
     pub pruning_edges: u16,
 }
 
+#[cfg(any(test, feature = "internals"))]
+impl Packed {
+    /// Appends `template` to `bytes` as a record would hold it, valid or not.
+    pub fn append(template: &crate::Template, bytes: &mut Vec<u8>) -> Self {
+        let (start, indices) =
+            (bytes.len(), template.predecessors.iter().chain(template.pruning.as_flattened()));
+        bytes.extend(indices.map(|&index| index as u8));
+        Self { start, n: template.n as u8, pruning_edges: template.pruning.len() as u16 }
+    }
+}
+
 /// Whether one pass over `templates` lanes of up to `n` vertices beats counting them one by one.
 /// The pass costs n³ whatever the number of lanes in use.
-pub fn is_faster(method: Method, n: usize, templates: usize) -> bool {
+pub fn is_faster(n: usize, templates: usize) -> bool {
     /// Where a full group takes as long either way; `docs/performance.md` has the measurement.
     const BREAK_EVEN_N: usize = 150;
-    method != Method::Dense
-        && (n * n + 256) * LANES <= templates * (BREAK_EVEN_N * BREAK_EVEN_N + 256)
+    (n * n + 256) * LANES <= templates * (BREAK_EVEN_N * BREAK_EVEN_N + 256)
 }
 
 #[derive(Default)]

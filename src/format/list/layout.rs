@@ -106,6 +106,11 @@ impl Layout {
         Self { atoms, ..Self::plain(self.separator, self.columns + more, ends, bounds) }
     }
 
+    /// The columns up to the last one that holds an end or a bound.
+    pub fn numeric_width(&self) -> usize {
+        self.ends.into_iter().chain(self.bounds).fold(0, usize::max) + 1
+    }
+
     /// Whether a row may have this many cells. Splitting drops empty ones at either end.
     pub fn admits(&self, row: Line, cells: usize) -> bool {
         cells == self.columns
@@ -139,9 +144,10 @@ impl Layout {
         let columns = names.len();
         let usual = Self::from_width(separator, columns)
             .filter(|usual| (usual.ends, usual.bounds) == (ends, bounds));
-        let needed = ends.into_iter().chain(bounds).fold(0, usize::max) + 1;
-        let optional = if separator == Separator::Blanks { 0 } else { columns - needed };
-        Some(usual.unwrap_or(Self { optional, ..Self::plain(separator, columns, ends, bounds) }))
+        let named = Self::plain(separator, columns, ends, bounds);
+        let optional =
+            if separator == Separator::Blanks { 0 } else { columns - named.numeric_width() };
+        Some(usual.unwrap_or(Self { optional, ..named }))
     }
 
     fn fits(&self, row: Line, cells: &mut Fields) -> bool {

@@ -79,8 +79,7 @@ impl Rows {
     /// Reads up to the first row that is not plain.
     #[inline(always)]
     fn read_plain_rows(&mut self, layout: &Layout, lines: &mut Lines) -> Result<()> {
-        let last_number = layout.ends.into_iter().chain(layout.bounds).fold(0, usize::max);
-        let wanted = if self.with_atoms { layout.columns } else { last_number + 1 };
+        let wanted = if self.with_atoms { layout.columns } else { layout.numeric_width() };
         while let Some(row) = PlainRow::scan(lines.rest(), layout.separator, layout.columns, wanted)
         {
             let line = lines.pass(row.len);
