@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fails if two files under src import each other. An import through a parent's re-export counts as one of the parent."""
+"""Fails if two files of Rust source import each other. An import through a parent's re-export counts as one of the parent."""
 
 import pathlib
 import re
@@ -51,13 +51,9 @@ def cycles(files: dict[Module, pathlib.Path]) -> Iterator[str]:
 
 def crate(root: pathlib.Path) -> dict[Module, pathlib.Path]:
     parts = {path: path.relative_to(root).with_suffix("").parts for path in root.rglob("*.rs")}
-    return {
-        tuple(part for part in name if part not in ("mod", "lib", "main")): path
-        for path, name in parts.items()
-        if name[0] != "bin"
-    }
+    return {tuple(part for part in name if part not in ("mod", "lib")): path for path, name in parts.items()}
 
 
 if __name__ == "__main__":
-    source = pathlib.Path(__file__).parent.parent / "src"
-    sys.exit("\n".join([*cycles(crate(source)), *cycles(crate(source / "bin/ddgp"))]) or None)
+    sources = [pathlib.Path(__file__).parent.parent / folder for folder in ("src", "python/src")]
+    sys.exit("\n".join(cycle for source in sources for cycle in cycles(crate(source))) or None)

@@ -15,6 +15,9 @@ mod augment;
 pub mod batch;
 mod buckets;
 mod cancel;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod count;
 mod error;
 mod explain;
@@ -39,6 +42,8 @@ mod simd;
 #[cfg(test)]
 mod testing;
 
+#[cfg(feature = "scale")]
+pub use augment::plot_unique_cutoffs;
 pub use augment::{Addition, Augmentation, EdgeChoice, augment};
 pub use cancel::Cancel;
 pub use count::{

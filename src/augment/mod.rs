@@ -15,3 +15,5 @@ pub(crate) use augmenter::Augmenter;
 pub use augmenter::{Addition, Augmentation, EdgeChoice, augment};
 #[cfg(feature = "scale")]
 pub(crate) use plot::UniqueShare;
+#[cfg(feature = "scale")]
+pub use plot::plot_unique_cutoffs;

@@ -14,6 +14,15 @@ const SAMPLES: u32 = 640;
 /// The axis reaches beyond the cutoffs by this share of their range.
 const MARGIN: f64 = 0.06;
 
+/// An SVG plot of the share of some instances that is unique at each cutoff, from the
+/// [`unique_cutoff`](crate::Augmentation::unique_cutoff) of each.
+pub fn plot_unique_cutoffs(cutoffs: impl IntoIterator<Item = f64>) -> String {
+    let mut share = UniqueShare::default();
+    let distances = cutoffs.into_iter().filter(|cutoff| (0.0..f64::MAX).contains(cutoff));
+    distances.for_each(|cutoff| share.add(cutoff.abs()));
+    share.svg()
+}
+
 /// How many instances become unique at each cutoff.
 #[derive(Clone, Debug, Default)]
 pub struct UniqueShare {

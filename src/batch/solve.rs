@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::BufReader;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::error::{RunError, RunResult, refuse};
 use super::inputs::Inputs;
@@ -12,6 +12,7 @@ use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::{Encoded, Parcel};
 use super::summary::Summary;
+use crate::cancel;
 use crate::count::Count;
 use crate::error::{Error, Result, Status, error};
 use crate::format::ReadOptions;
@@ -21,7 +22,7 @@ use crate::format::decode::Detail;
 use crate::format::origin::Id;
 pub use crate::geometry::Solutions;
 use crate::geometry::{RealizeOptions, Realized, SolveOptions, realize_instance};
-use crate::instance::{Instance, Intervals};
+use crate::instance::{Instance, Intervals, Ordered};
 use crate::read::loader::Loaded;
 
 const HEADER: &str =
@@ -55,15 +56,45 @@ impl SolveRequest {
         let &Self { solutions, seed, resolution, .. } = self;
         RealizeOptions { solving: self.options.clone(), solutions, seed, resolution }
     }
+}
 
-    fn layout(&self) -> RunResult<Option<Layout>> {
-        match self.coordinates.as_ref().map(|path| (path, Layout::from_path(path))) {
-            Some((path, None)) => {
-                refuse!("{}: coordinates go to a {} file", path.display(), Layout::EXTENSIONS)
-            }
-            named => Ok(named.and_then(|(_, layout)| layout)),
-        }
+fn layout_of(path: &Path) -> RunResult<Layout> {
+    match Layout::from_path(path) {
+        Some(layout) => Ok(layout),
+        None => refuse!("{}: coordinates go to a {} file", path.display(), Layout::EXTENSIONS),
     }
+}
+
+/// Writes `realizations` of one instance, as [`realize`](crate::realize) gives them, to a `.csv`,
+/// `.xyz`, `.pdb` or `.cif` file. It appears only once complete.
+///
+/// # Errors
+///
+/// If a realization has not K coordinates for each vertex, or the file cannot hold it or be written.
+pub fn write_coordinates<'a>(
+    Ordered(instance): &Ordered,
+    realizations: impl IntoIterator<Item = &'a [f64]>,
+    path: impl AsRef<Path>,
+) -> RunResult {
+    let (layout, template) = (layout_of(path.as_ref())?, &instance.template);
+    let encoder = Encoder::new(layout, Id::new(&instance.id, 1), instance)?;
+    let (mut file, mut framer) = (Output::file(path.as_ref()).open_hidden()?, layout.framer());
+    let mut encoded = Vec::new();
+    for (number, points) in (1..).zip(realizations) {
+        if points.len() != template.k * template.n || !points.iter().all(|x| x.is_finite()) {
+            refuse!(
+                "realization {number} is not K × n = {} × {} finite coordinates",
+                template.k,
+                template.n
+            );
+        }
+        cancel::check().map_err(|_| RunError::Cancelled)?;
+        encoded.clear();
+        encoder.encode(number, points, &mut encoded)?;
+        framer.write(&encoded, &mut file).map_err(RunError::writing(&file.name))?;
+    }
+    framer.finish(&mut file).map_err(RunError::writing(&file.name))?;
+    file.finish()
 }
 
 impl Batch {
@@ -78,7 +109,7 @@ impl Batch {
     pub fn solve(&self, request: &SolveRequest, output: Output) -> RunResult<Summary> {
         let options = &request.realize_options();
         options.check()?;
-        let layout = request.layout()?;
+        let layout = request.coordinates.as_deref().map(layout_of).transpose()?;
         let outputs: Vec<_> =
             output.path().into_iter().chain(request.coordinates.as_deref()).collect();
         let inputs = Inputs::gather(self, &outputs)?;

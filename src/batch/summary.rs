@@ -5,7 +5,7 @@ use std::fmt::Display;
 
 use serde::{Deserialize, Serialize};
 
-use crate::count::Count;
+use crate::count::{Count, CountBounds};
 use crate::format::csv::push_format;
 
 /// The values of `log2_count` that are tallied in an array. Larger ones are rare, and go in a map.
@@ -58,9 +58,16 @@ impl Tally {
         self.failures += 1;
     }
 
-    pub fn add_bounded(&mut self) {
-        self.add_failure();
-        self.bounded += 1;
+    /// `None` is a failure.
+    #[inline]
+    pub fn add_result(&mut self, bounds: Option<&CountBounds>) {
+        match bounds.and_then(CountBounds::count) {
+            Some(count) => self.add(&count),
+            None => {
+                self.add_failure();
+                self.bounded += u64::from(bounds.is_some());
+            }
+        }
     }
 
     pub fn add_skipped(&mut self, is_listed: bool, name: impl Display, reason: impl Display) {

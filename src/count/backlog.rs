@@ -71,14 +71,25 @@ impl Backlog {
 
     /// Passes on each count with its ticket, in order, and starts over.
     pub fn settle(&mut self, counter: &mut Counter, mut deliver: impl FnMut(usize, Count)) {
-        let with_ranks = counter.method != Method::Sweep;
+        self.settle_in_lanes(counter.method, |ticket, count| {
+            deliver(ticket, count.unwrap_or_else(|template| counter.count_as_lanes_do(template)));
+        });
+    }
+
+    /// The same, but a template that had no lane, or is invalid, comes back in place of its count.
+    pub fn settle_in_lanes(
+        &mut self,
+        method: Method,
+        mut deliver: impl FnMut(usize, Result<Count, &Template>),
+    ) {
+        let with_ranks = method != Method::Sweep;
         let lanes =
             self.schedule.count(&self.bytes, self.waiting.iter().copied().map(Some), with_ranks);
         for ((packed, &ticket), lane) in self.waiting.iter().zip(&self.tickets).zip(lanes) {
-            let count = lane.get(packed.branches()).unwrap_or_else(|| {
+            let count = lane.get(packed.branches()).ok_or_else(|| {
                 let template = self.unpacked.get_or_insert_with(Template::empty);
                 packed.unpack(&self.bytes, template);
-                counter.count_as_lanes_do(template)
+                &*template
             });
             deliver(ticket, count);
         }

@@ -19,6 +19,9 @@ pub enum Method {
 }
 
 impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[Self::Structured, Self::Sparse, Self::Dense, Self::Sweep];
+
     /// Whether small templates go to the vector lanes. The other methods are there to check them.
     pub(crate) fn uses_lanes(self) -> bool {
         matches!(self, Self::Structured | Self::Sweep)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::bounds::Branching;
 use super::sweep::{OUTSIDE, Sweep};
-use crate::instance::Template;
+use crate::instance::{Ordered, Template};
 
 /// Independent partial reflections that generate every realization from any one.
 ///
@@ -71,6 +71,11 @@ impl Reflections {
             );
         }
         Self { innermost, runs, pieces }
+    }
+
+    /// [`Self::new`], for an instance in any order. There are as many as its lower bound says.
+    pub fn of_ordered(ordered: &Ordered) -> Self {
+        Self::new(&ordered.0.template)
     }
 
     /// Each reflection. One comes before those nested in it.

@@ -103,7 +103,7 @@ impl<'a> BoundsExplanation<'a> {
         for (number, piece) in (1..=MOST_LISTED).zip(self.reflections.iter()) {
             let moved = match piece.moved.len() {
                 ..=MOST_LISTED => instance.set(piece.moved),
-                many => format!("{many} vertices, from {}", instance.label(piece.first)),
+                many => format!("{many} vertices, from {}", instance.name(piece.first)),
             };
             writeln!(
                 out,
@@ -120,7 +120,7 @@ impl<'a> BoundsExplanation<'a> {
             writeln!(
                 out,
                 "  {}, placed from {}",
-                instance.label(vertex),
+                instance.name(vertex),
                 instance.set(template.predecessors(vertex))
             )?;
         }
@@ -187,7 +187,7 @@ impl<'a> BoundsExplanation<'a> {
                 out,
                 [x(vertex), line + 32.0],
                 r#"text-anchor="middle" font-size="11""#,
-                &self.instance.label(vertex).to_string(),
+                &self.instance.name(vertex),
             )?;
         }
         writeln!(out, "</svg>")

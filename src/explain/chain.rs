@@ -29,14 +29,14 @@ impl Explanation<'_> {
                 out,
                 [x, axis + 19.0],
                 r#"text-anchor="middle" font-size="11""#,
-                &self.instance.label(vertex).to_string(),
+                &self.instance.name(vertex),
             )?;
         }
         for (index, reflection) in reflections.iter().enumerate() {
             let (y, mirror) = (axis + 34.0 + ROW * index as f64, self.mirror(reflection.first));
             let name = match self.atoms(&[reflection.first]) {
-                Some(atom) => format!("{} ({})", self.instance.label(reflection.first), atom[0]),
-                None => self.instance.label(reflection.first).to_string(),
+                Some(atom) => format!("{} ({})", self.instance.name(reflection.first), atom[0]),
+                None => self.instance.name(reflection.first),
             };
             text(
                 out,

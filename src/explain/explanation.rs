@@ -1,12 +1,11 @@
 //! What is known of an instance with predecessor cliques.
 
-use super::names::printable;
 use crate::count::paper::Matrices;
 use crate::count::structured::{Structured, Ties};
 use crate::count::sweep::Sweep;
 use crate::count::{Count, Ranks, Reflection, Reflections};
 use crate::error::Result;
-use crate::instance::Instance;
+use crate::instance::{Instance, printable};
 
 /// The most moved vertices, summed over the reflections, that are listed. Nested ones sum to n²/2.
 pub const MOST_MOVED: usize = 100_000_000;
@@ -96,14 +95,13 @@ impl<'a> Explanation<'a> {
     /// A cone generator goes by its root, and a base generator by the number of its mirror.
     pub(super) fn generator_name(&self, root: Option<u32>, mirror: usize) -> String {
         match root {
-            Some(root) => format!("g{}", self.instance.label(root)),
+            Some(root) => format!("g{}", self.instance.name(root)),
             None => format!("gC{mirror}"),
         }
     }
 
     pub(super) fn violation_name(&self, edge: [u32; 2], mirror: usize) -> String {
-        let [a, b] = edge.map(|end| self.instance.label(end));
-        format!("({{{}, {}}}, C{mirror})", a.min(b), a.max(b))
+        format!("({}, C{mirror})", self.instance.set(&edge))
     }
 
     pub(super) fn sizes(&self) -> String {

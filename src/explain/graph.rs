@@ -79,7 +79,7 @@ impl Explanation<'_> {
                 r#"<circle cx="{x:.1}" cy="{y:.1}" r="{RADIUS}" fill="{fill}" stroke="{INK}"/>"#
             )?;
             let style = format!(r#"text-anchor="middle" font-size="12" fill="{ink}""#);
-            text(out, [x, y + 4.3], &style, &self.instance.label(vertex).to_string())?;
+            text(out, [x, y + 4.3], &style, &self.instance.name(vertex))?;
         }
         Ok(())
     }

@@ -41,9 +41,7 @@ impl<'a> MatrixMarket<'a> {
             for (row, _) in rows(words) {
                 number += 1;
                 let name = match m {
-                    Some(_) => {
-                        explanation.instance.label(explanation.constrained()[row]).to_string()
-                    }
+                    Some(_) => explanation.instance.name(explanation.constrained()[row]),
                     None => explanation.violation_name(assembly.active_edges[row], part),
                 };
                 writeln!(f, "% row {number}: {name}")?;

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::instance::Instance;
+use crate::instance::{Instance, printable};
 
 impl Instance {
     pub(super) fn sorted_labels(&self, vertices: &[u32]) -> Vec<i64> {
@@ -14,8 +14,8 @@ impl Instance {
     /// As `{1, 2, 7..40}`.
     pub(super) fn set(&self, vertices: &[u32]) -> String {
         let show = |run: RangeInclusive<i64>| match run.end().abs_diff(*run.start()) {
-            ..6 => run.map(|label| label.to_string()).collect::<Vec<_>>().join(", "),
-            _ => format!("{}..{}", run.start(), run.end()),
+            ..6 => run.map(|label| self.name_of_label(label)).collect::<Vec<_>>().join(", "),
+            _ => [run.start(), run.end()].map(|&label| self.name_of_label(label)).join(".."),
         };
         format!(
             "{{{}}}",
@@ -32,9 +32,4 @@ impl Instance {
 /// The runs of consecutive numbers in an ascending list.
 pub fn runs(numbers: &[i64]) -> impl Iterator<Item = RangeInclusive<i64>> {
     numbers.chunk_by(|a, b| a.abs_diff(*b) == 1).map(|run| run[0]..=run[run.len() - 1])
-}
-
-/// Without the characters that would drive a terminal, or that XML forbids.
-pub fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }

@@ -68,7 +68,7 @@ impl Explanation<'_> {
         }
         write_table("Generators", &supports, out)?;
         write_table("Labelled violations", &violations, out)?;
-        let of_m = self.constrained().iter().map(|&v| self.instance.label(v).to_string());
+        let of_m = self.constrained().iter().map(|&v| self.instance.name(v));
         let of_v =
             matrices.violations().iter().map(|row| self.violation_name(row.edge, row.mirror));
         let (of_m, of_v) = (Vec::from_iter(of_m), Vec::from_iter(of_v));

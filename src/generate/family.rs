@@ -27,6 +27,17 @@ pub enum Family {
 }
 
 impl Family {
+    /// Every family.
+    pub const ALL: &[Self] = &[
+        Self::Chain,
+        Self::Tree,
+        Self::Clique,
+        Self::Glued,
+        Self::Backbone,
+        Self::Random,
+        Self::Sensor,
+    ];
+
     /// Whether its predecessors are always cliques. If not, it needs [any order](crate::Orders::Any).
     pub fn has_cliques(self) -> bool {
         !matches!(self, Self::Random | Self::Sensor)

@@ -1,4 +1,4 @@
-//! The name of a vertex that is an atom.
+//! The names of vertices.
 
 use std::fmt;
 
@@ -40,4 +40,9 @@ impl fmt::Display for Atom {
             &parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" "),
         )
     }
+}
+
+/// Without the characters that would drive a terminal, or that XML forbids.
+pub fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
 }

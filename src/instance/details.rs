@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::atom::Atom;
+use super::atom::{Atom, printable};
 use super::measure::{MAX_MAGNITUDE, check_bounds, check_length, edge_length};
 use super::template::Template;
 use crate::error::{Result, bail};
@@ -15,6 +15,8 @@ pub struct Instance {
     // Each of the rest is empty when the source lacks it.
     pub(crate) id: String,
     pub(crate) labels: Vec<i64>,
+    /// What to call the labels 0, 1, and so on.
+    pub(crate) names: Vec<String>,
     pub(crate) atoms: Vec<Atom>,
     /// In the order of [`Template::edges`]; NaN where a length is not given.
     pub(crate) lengths: Vec<f64>,
@@ -184,6 +186,7 @@ impl Instance {
             template: Template::empty(),
             id: String::new(),
             labels: Vec::new(),
+            names: Vec::new(),
             atoms: Vec::new(),
             lengths: Vec::new(),
             upper_bounds: Vec::new(),
@@ -196,6 +199,7 @@ impl Instance {
     pub(crate) fn clear_details(&mut self) {
         self.id.clear();
         self.labels.clear();
+        self.names.clear();
         self.atoms.clear();
         self.lengths.clear();
         self.upper_bounds.clear();
@@ -203,8 +207,22 @@ impl Instance {
         self.left_out.clear();
     }
 
+    pub(super) fn set_names(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
+        self.names = names.into_iter().map(|name| printable(name.as_ref())).collect();
+    }
+
+    /// What messages and pictures call `vertex`.
+    pub(crate) fn name(&self, vertex: u32) -> String {
+        self.name_of_label(self.label(vertex))
+    }
+
+    pub(crate) fn name_of_label(&self, label: i64) -> String {
+        let name = usize::try_from(label).ok().and_then(|index| self.names.get(index));
+        name.cloned().unwrap_or_else(|| label.to_string())
+    }
+
     pub(crate) fn edge_name(&self, [a, b]: [u32; 2]) -> String {
-        format!("{}-{}", self.label(a), self.label(b))
+        format!("{}-{}", self.name(a), self.name(b))
     }
 
     /// The vertices in the order of their labels, which is how coordinates are written.
@@ -232,7 +250,7 @@ impl Instance {
     }
 
     pub(crate) fn check_points(&self, k: usize, n: usize) -> Result<()> {
-        if self.points.len() != k * n {
+        if k.checked_mul(n) != Some(self.points.len()) {
             bail!(
                 Invalid,
                 "the points have {} coordinates, not K × n = {k} × {n}",
@@ -240,7 +258,11 @@ impl Instance {
             );
         }
         match self.points.iter().position(|x| x.is_nan() || x.abs() > MAX_MAGNITUDE) {
-            Some(bad) => bail!(Invalid, "the point of vertex {} is out of range", bad / k + 1),
+            Some(bad) => bail!(
+                Invalid,
+                "the point of vertex {} is out of range",
+                self.name((bad / k) as u32)
+            ),
             None => Ok(()),
         }
     }

@@ -1,5 +1,6 @@
 //! A graph as its source gives it, before any order is found or checked.
 
+use super::atom::Atom;
 use super::details::Instance;
 use super::edges::EdgeList;
 use super::measure::check_bounds;
@@ -68,6 +69,60 @@ impl Graph {
     /// If there is not one interval of lengths for each edge.
     pub fn with_bounds(self, bounds: &[[f64; 2]]) -> Result<Self> {
         self.measured(bounds.iter().copied())
+    }
+
+    /// Names the instance.
+    #[must_use]
+    pub fn with_id(mut self, id: impl Into<String>) -> Self {
+        self.instance.id = id.into();
+        self
+    }
+
+    /// Sets what messages, texts and pictures call the labels 0, 1, and so on. Files keep the labels.
+    #[must_use]
+    pub fn with_names(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.instance.set_names(names);
+        self
+    }
+
+    /// Sets the dimension, and `k` coordinates for each vertex in the order of the labels. They supply
+    /// each length that is not given.
+    ///
+    /// # Errors
+    ///
+    /// If there are not that many finite coordinates, or the graph has another dimension.
+    pub fn with_points(mut self, k: usize, points: Vec<f64>) -> Result<Self> {
+        match self.stated {
+            Stated::Nothing | Stated::Dimension(_) => self.stated = Stated::Dimension(k),
+            _ if k == self.instance.template.k => {}
+            _ => bail!(
+                Invalid,
+                "the points have {k} coordinates each, not K = {}",
+                self.instance.template.k
+            ),
+        }
+        self.instance.points = points;
+        self.instance.check_points(k, self.edges.n).map(|()| self)
+    }
+
+    /// Calls the vertices, in the order of the labels, the atoms of a chain in which `names` repeat.
+    ///
+    /// # Errors
+    ///
+    /// If the vertices do not make whole residues.
+    pub fn with_atoms(mut self, names: &[impl AsRef<str>]) -> Result<Self> {
+        let n = self.edges.n;
+        if n.checked_rem(names.len()) != Some(0) {
+            bail!(Invalid, "{n} atoms are not whole residues of {} each", names.len());
+        }
+        let atom = |vertex: usize| {
+            let number = (vertex / names.len() + 1).to_string();
+            Atom {
+                parts: [names[vertex % names.len()].as_ref(), "UNK", &number, "A"].map(Into::into),
+            }
+        };
+        self.instance.atoms = (0..n).map(atom).collect();
+        Ok(self)
     }
 
     fn measured(mut self, bounds: impl ExactSizeIterator<Item = [f64; 2]>) -> Result<Self> {

@@ -1,5 +1,6 @@
 //! The validated template with its lengths, and the way to one from a bare graph.
 
+mod arrays;
 mod atom;
 pub(crate) mod backbone;
 mod details;
@@ -16,6 +17,7 @@ mod validate;
 mod tests;
 
 pub use atom::Atom;
+pub(crate) use atom::printable;
 pub use details::Instance;
 pub use graph::Graph;
 pub(crate) use graph::Stated;

@@ -5,7 +5,7 @@ use super::details::Instance;
 use super::graph::{Graph, Stated};
 use super::order::{OrderOptions, Orderer};
 use super::template::Template;
-use crate::error::Result;
+use crate::error::{Error, Result, error};
 
 /// An instance in a K-lateration order whose predecessors need not be cliques.
 ///
@@ -17,6 +17,17 @@ pub struct Ordered(pub(crate) Instance);
 impl From<Instance> for Ordered {
     fn from(instance: Instance) -> Self {
         Self(instance)
+    }
+}
+
+/// [`Ordered::with_cliques`], with the reason if there are none.
+impl<'a> TryFrom<&'a Ordered> for &'a Instance {
+    type Error = Error;
+
+    fn try_from(ordered: &'a Ordered) -> Result<Self> {
+        ordered.with_cliques().ok_or_else(|| {
+            error!(NoOrder, "this needs an order whose predecessor sets are cliques")
+        })
     }
 }
 
@@ -43,6 +54,20 @@ impl Ordered {
         self.0.template.n
     }
 
+    /// As [`Template::predecessors`]: the K earlier neighbours from which `vertex` is placed.
+    ///
+    /// # Panics
+    ///
+    /// If `vertex` is not below n.
+    pub fn predecessors(&self, vertex: u32) -> &[u32] {
+        self.0.template.predecessors(vertex)
+    }
+
+    /// As [`Template::pruning_edges`].
+    pub fn pruning_edges(&self) -> &[[u32; 2]] {
+        &self.0.template.pruning
+    }
+
     /// Every edge, as `[lower, upper]`.
     pub fn edges(&self) -> impl Iterator<Item = [u32; 2]> + Clone {
         self.0.template.edges()
@@ -55,6 +80,18 @@ impl Ordered {
     /// If some edge has no length.
     pub fn bounds(&self) -> Result<Vec<[f64; 2]>> {
         self.0.bounds()
+    }
+
+    /// As [`Instance::has_intervals`].
+    pub fn has_intervals(&self) -> bool {
+        self.0.has_intervals()
+    }
+
+    /// As [`Graph::with_names`].
+    #[must_use]
+    pub fn with_names(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.0.set_names(names);
+        self
     }
 
     /// As [`Instance::id`].

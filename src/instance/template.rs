@@ -20,6 +20,8 @@ pub struct Template {
     pub(crate) has_cliques: bool,
     /// True unless it is known that no vertex [is a knot](Self::is_knot).
     pub(crate) may_have_knots: bool,
+    /// The number that its source gives the first vertex, for the message if it is invalid.
+    pub(crate) first_number: u8,
 }
 
 impl PartialEq for Template {
@@ -77,7 +79,15 @@ impl Template {
 
     pub(crate) fn empty() -> Self {
         let (predecessors, pruning) = Default::default();
-        Self { k: 1, n: 1, predecessors, pruning, has_cliques: true, may_have_knots: true }
+        Self {
+            k: 1,
+            n: 1,
+            predecessors,
+            pruning,
+            has_cliques: true,
+            may_have_knots: true,
+            first_number: 1,
+        }
     }
 
     /// Starts over, keeping the buffers.
@@ -85,7 +95,7 @@ impl Template {
         (self.k, self.n) = (k, n);
         self.predecessors.clear();
         self.pruning.clear();
-        (self.has_cliques, self.may_have_knots) = (true, true);
+        (self.has_cliques, self.may_have_knots, self.first_number) = (true, true, 1);
     }
 
     /// Gives each vertex the K just before it.

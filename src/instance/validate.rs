@@ -71,7 +71,7 @@ impl Template {
     fn check_predecessor_order(&self, k: usize) -> Result<()> {
         for (vertex, set) in self.mirrors_of_size(k) {
             if set[k - 1] >= vertex {
-                let (vertex, late) = (name(vertex), name(set[k - 1]));
+                let (vertex, late) = (self.number(vertex), self.number(set[k - 1]));
                 bail!(
                     Invalid,
                     "vertex {vertex} has the predecessor {late}, which is not before it"
@@ -82,8 +82,8 @@ impl Template {
                 bail!(
                     Invalid,
                     "vertex {} lists the predecessor {} {fault}",
-                    name(vertex),
-                    name(pair[0])
+                    self.number(vertex),
+                    self.number(pair[0])
                 );
             }
         }
@@ -105,7 +105,7 @@ impl Template {
                 previous = edge_key(edge);
                 continue;
             };
-            bail!(Invalid, "the edge {}-{} {fault}", name(lower), name(upper));
+            bail!(Invalid, "the edge {}-{} {fault}", self.number(lower), self.number(upper));
         }
         Ok(())
     }
@@ -125,7 +125,7 @@ impl Template {
                     if !self.discretizes([lower, upper])
                         && self.pruning.binary_search_by_key(&key, edge_key).is_err()
                     {
-                        let [vertex, lower, upper] = [vertex, lower, upper].map(name);
+                        let [vertex, lower, upper] = [vertex, lower, upper].map(|v| self.number(v));
                         bail!(
                             Invalid,
                             "the predecessors of vertex {vertex} are not a clique: \
@@ -137,8 +137,8 @@ impl Template {
         }
         Ok(any_knot)
     }
-}
 
-fn name(vertex: u32) -> u64 {
-    u64::from(vertex) + 1
+    fn number(&self, vertex: u32) -> u64 {
+        u64::from(vertex) + u64::from(self.first_number)
+    }
 }

@@ -206,10 +206,7 @@ impl Tallier {
     ) -> Result<()> {
         let (Self { generator, graph, orderer, counter, backlog }, first) = (self, indices.start);
         let mut add = |index: u64, bounds: CountBounds| {
-            match bounds.count() {
-                Some(count) => parcel.tally.add(&count),
-                None => parcel.tally.add_bounded(),
-            }
+            parcel.tally.add_result(Some(&bounds));
             parcel
                 .results
                 .wanted

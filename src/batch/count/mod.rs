@@ -1,6 +1,7 @@
 //! The `count` run.
 
 mod csv;
+mod graphs;
 mod row;
 mod table;
 mod tabled;
@@ -22,6 +23,7 @@ use crate::format::ReadOptions;
 use crate::format::decode::Detail;
 use crate::instance::{Intervals, Orders};
 use csv::CsvRows;
+pub use graphs::count_graphs;
 use row::RowSink;
 pub use row::{CountRow, Counted};
 use table::TypedRows;

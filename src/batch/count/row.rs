@@ -6,6 +6,7 @@ use crate::batch::results::{Parcel, Results};
 use crate::count::{Count, CountBounds};
 use crate::error::{Error, Status};
 use crate::format::origin::Id;
+use crate::instance::Template;
 
 /// One row of a count.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +34,13 @@ pub struct Counted {
     pub pruning_edges: usize,
     /// The bounds, which give the [count](CountBounds::count) where they meet.
     pub bounds: CountBounds,
+}
+
+impl Counted {
+    #[inline]
+    pub(super) fn of(template: &Template, bounds: CountBounds) -> Self {
+        Self { k: template.k, n: template.n, pruning_edges: template.pruning.len(), bounds }
+    }
 }
 
 impl CountRow<'_> {

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::format::binary::blocks::Block;
 use crate::format::binary::record::Record;
 use crate::format::origin::{Id, Origin};
-use crate::instance::{Instance, Template};
+use crate::instance::Instance;
 use crate::read::loader::{Loaded, Loader};
 
 /// Rows wait for the lanes until they take this much memory.
@@ -33,17 +33,9 @@ pub struct CountWorker<S> {
     id: String,
 }
 
-fn sized(template: &Template, bounds: CountBounds) -> Counted {
-    Counted { k: template.k, n: template.n, pruning_edges: template.pruning.len(), bounds }
-}
-
 /// Tallies a row, and passes it on.
 fn emit<S: RowSink>(sink: &S, row: CountRow, parcel: &mut Parcel<S::Results>) {
-    match row.result.map(|counted| counted.bounds.count()) {
-        Ok(Some(count)) => parcel.tally.add(&count),
-        Ok(None) => parcel.tally.add_bounded(),
-        Err(_) => parcel.tally.add_failure(),
-    }
+    parcel.tally.add_result(row.result.as_ref().ok().map(|counted| &counted.bounds));
     sink.push(row, parcel);
 }
 
@@ -64,8 +56,8 @@ fn count_alone<S: RowSink>(
     parcel: &mut Parcel<S::Results>,
 ) {
     let start = is_timed.then(Instant::now);
-    let result =
-        loaded.and_then(|Instance { template, .. }| Ok(sized(template, counter.bound(template)?)));
+    let result = loaded
+        .and_then(|Instance { template, .. }| Ok(Counted::of(template, counter.bound(template)?)));
     let seconds = start.map(|start| start.elapsed().as_secs_f64());
     let left_out = result.as_ref().ok().and(loaded.buffer.left_out());
     emit(
@@ -136,7 +128,7 @@ impl<S: RowSink> Worker for CountWorker<S> {
             && !self.is_timed
             && self.backlog.take(template, ticket, self.method)
         {
-            Ok(sized(template, CountBounds::default()))
+            Ok(Counted::of(template, CountBounds::default()))
         } else if ticket == 0 {
             return count_alone(
                 &mut self.counter,
@@ -153,7 +145,7 @@ impl<S: RowSink> Worker for CountWorker<S> {
                 outlet,
             );
         } else {
-            loaded.and_then(|_| Ok(sized(template, self.counter.bound(template)?)))
+            loaded.and_then(|_| Ok(Counted::of(template, self.counter.bound(template)?)))
         };
         let left_out = result.as_ref().ok().and(loaded.buffer.left_out());
         self.hold(loaded.id(), result, left_out, outlet);

@@ -34,11 +34,10 @@ pub fn impossible(
     (ends, [least, _]): ([u32; 2], Interval),
     path: impl Iterator<Item = ([u32; 2], Interval)>,
 ) -> Error {
-    let (mut labels, mut vertex, mut most) =
-        (vec![instance.label(ends[0]).to_string()], ends[0], 0.0);
+    let (mut labels, mut vertex, mut most) = (vec![instance.name(ends[0])], ends[0], 0.0);
     for ([a, b], [_, upper]) in path {
         (vertex, most) = (if vertex == a { b } else { a }, most + upper);
-        labels.push(instance.label(vertex).to_string());
+        labels.push(instance.name(vertex));
     }
     if labels.len() > MOST_LISTED {
         labels.splice(MOST_LISTED / 2..labels.len() - MOST_LISTED / 2, ["…".into()]);

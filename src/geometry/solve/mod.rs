@@ -111,7 +111,7 @@ fn remark(special: Special, instance: &Instance) -> String {
         Special::FlatMirror(vertex) => format!(
             "the lengths are special: vertex {} swings around a flat mirror, so the realizations \
              are infinitely many",
-            instance.label(vertex)
+            instance.name(vertex)
         ),
         Special::Tie => "the lengths are special: different shapes tie, so there are more \
                          realizations than generic lengths have"

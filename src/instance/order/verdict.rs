@@ -9,8 +9,7 @@ const MOST_NAMED: usize = 5;
 
 impl Graph {
     pub(super) fn too_few_neighbours(&self, k: usize, vertex: u32, neighbours: usize) -> Error {
-        let (vertex, plural) =
-            (self.instance.label(vertex), if neighbours == 1 { "" } else { "s" });
+        let (vertex, plural) = (self.instance.name(vertex), if neighbours == 1 { "" } else { "s" });
         suggest_part(error!(
             NoOrder,
             "vertex {vertex} has {neighbours} neighbour{plural}, fewer than K = {k}, so the realizations are infinitely many"
@@ -59,7 +58,7 @@ impl Graph {
     }
 
     fn names(&self, vertices: impl Iterator<Item = u32>) -> String {
-        Vec::from_iter(vertices.map(|vertex| self.instance.label(vertex).to_string())).join(" ")
+        Vec::from_iter(vertices.map(|vertex| self.instance.name(vertex))).join(" ")
     }
 }
 

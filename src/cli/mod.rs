@@ -1,4 +1,4 @@
-//! The `ddgp` command.
+//! The command line, which the binary and the Python package both start. Not a stable interface.
 
 mod arguments;
 mod augment;
@@ -15,15 +15,12 @@ mod scale;
 mod solve;
 mod verify;
 
-use std::io;
-use std::process::ExitCode;
+use std::ffi::OsString;
+use std::{io, process};
 
+use crate::batch::RunError;
 use clap::{CommandFactory, Parser};
-use ddgp::batch::RunError;
 use outcome::{Failure, print};
-
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// Counts and builds the realizations of distance geometry instances, without searching the tree
 #[derive(Parser)]
@@ -56,8 +53,12 @@ enum Command {
     ScaleTrial(scale::Trial),
 }
 
-fn main() -> ExitCode {
-    let command = Command::parse();
+/// Runs a command line, and returns its exit code. `relaunch` prepares another process of this program.
+pub fn run(
+    arguments: impl IntoIterator<Item = OsString>,
+    relaunch: impl Fn() -> io::Result<process::Command>,
+) -> u8 {
+    let command = Command::parse_from(arguments);
     mapped::report_lost_pages();
     let outcome = match command {
         Command::Count(command) => command.run(),
@@ -68,7 +69,7 @@ fn main() -> ExitCode {
         Command::Verify(command) => command.run(),
         Command::Augment(command) => command.run(),
         Command::Explain(command) => command.run(),
-        Command::Scale(command) => command.run(),
+        Command::Scale(command) => command.run(&relaunch),
         Command::ScaleTrial(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -77,11 +78,11 @@ fn main() -> ExitCode {
         }
     };
     let (code, message) = match outcome {
-        Ok(all_ok) => return ExitCode::from(u8::from(!all_ok)),
+        Ok(all_ok) => return u8::from(!all_ok),
         Err(Failure::Run(RunError::Write { source, .. }) | Failure::Stdout(source))
             if source.kind() == io::ErrorKind::BrokenPipe =>
         {
-            return ExitCode::SUCCESS;
+            return 0;
         }
         Err(Failure::Run(RunError::Instance(error))) => {
             (1, format!("{}: {error:#}", error.status()))
@@ -91,5 +92,5 @@ fn main() -> ExitCode {
         Err(Failure::Stdout(cause)) => (2, format!("cannot write the output: {cause}")),
     };
     report::say(&format!("ddgp: {message}"));
-    ExitCode::from(code)
+    code
 }

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use crate::Method;
+use crate::batch::{CountOptions, Shard};
 use clap::Args;
-use ddgp::Method;
-use ddgp::batch::{CountOptions, Shard};
 
-use crate::arguments::{Destination, Inputs, METHODS, one_of, side_output};
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Destination, Inputs, one_of, side_output};
+use super::outcome::Outcome;
+use super::report;
 
 /// Count the realizations of each instance, as CSV
 #[derive(Args)]
@@ -19,7 +19,7 @@ pub struct Count {
     #[command(flatten)]
     destination: Destination,
     /// structured fills every column; sparse and dense eliminate the paper's matrices, as a check; sweep gives the count alone
-    #[arg(long, default_value_t, value_parser = one_of(METHODS))]
+    #[arg(long, default_value_t, value_parser = one_of(Method::ALL))]
     method: Method,
     /// Count only part I of N, from 0
     #[arg(long, value_name = "I/N")]
@@ -39,12 +39,10 @@ pub struct Count {
 
 impl Count {
     pub fn run(mut self) -> Outcome {
-        let (mut batch, mut options) = (self.inputs.batch(), CountOptions::default());
+        let Self { method, resume, summary, timings, .. } = self;
+        let (mut batch, options) =
+            (self.inputs.batch(), CountOptions { method, resume, summary, timings });
         batch.run.shard = self.shard.unwrap_or_default();
-        options.method = self.method;
-        options.resume = self.resume;
-        options.summary = self.summary;
-        options.timings = self.timings;
         report::watch(&batch.run, !self.destination.is_terminal(), || {
             batch.count(&options, self.destination.output())
         })

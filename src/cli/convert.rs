@@ -1,11 +1,11 @@
 //! `ddgp convert`
 
+use crate::{Format, Intervals, Orders};
 use clap::Args;
-use ddgp::{Format, Intervals, Orders};
 
-use crate::arguments::{Choice, Destination, FORMATS, Inputs, named};
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Choice, Destination, FORMATS, Inputs, named};
+use super::outcome::Outcome;
+use super::report;
 
 /// Pack any inputs into one .ddgp or .jsonl file, or one instance into an .nmr list
 #[derive(Args)]
@@ -36,7 +36,7 @@ impl Convert {
         }
         report::watch(&batch.run, !self.destination.is_terminal(), || {
             let on_failure =
-                |error: &ddgp::Error| report::say(&format!("{}: {error:#}", error.status()));
+                |error: &crate::Error| report::say(&format!("{}: {error:#}", error.status()));
             batch.convert(format, self.destination.output(), on_failure)
         })
     }

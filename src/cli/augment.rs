@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use crate::EdgeChoice;
+use crate::batch::{AugmentOptions, Shard};
 use clap::Args;
-use ddgp::EdgeChoice;
-use ddgp::batch::{AugmentOptions, Shard};
 
-use crate::arguments::{Destination, Inputs, side_output};
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Destination, Inputs, side_output};
+use super::outcome::Outcome;
+use super::report;
 
 /// List the edges to add so that each instance has only itself and its mirror image, as CSV
 #[derive(Args)]

@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use ddgp::batch::{Progress, RunError, RunOptions, Shard, Summary};
+use crate::batch::{Progress, RunError, RunOptions, Shard, Summary};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::outcome::Outcome;
+use super::outcome::Outcome;
 
 const HISTOGRAM_ROWS: usize = 12;
 const BAR_STEPS: u64 = 1 << 20;

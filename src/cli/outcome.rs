@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use ddgp::batch::RunError;
+use crate::batch::RunError;
 
 /// Whether every row is `ok`.
 pub type Outcome = Result<bool, Failure>;

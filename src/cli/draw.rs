@@ -1,10 +1,10 @@
 //! The arguments that `generate` and `census` share.
 
+use crate::{Family, Recipe};
 use clap::Args;
-use ddgp::{Family, Recipe};
 
-use crate::arguments::whole;
-use crate::outcome::Failure;
+use super::arguments::whole;
+use super::outcome::Failure;
 
 #[derive(Args)]
 pub struct Draw {

@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use crate::batch::{self, Condition, Keep, Shard};
+use crate::{Family, Pruning};
 use clap::Args;
-use ddgp::batch::{self, Condition, Keep, Shard};
-use ddgp::{Family, Pruning};
 
-use crate::arguments::{Destination, FAMILIES, Threads, one_of, range, side_output, whole};
-use crate::draw::Draw;
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Destination, Threads, one_of, range, side_output, whole};
+use super::draw::Draw;
+use super::outcome::Outcome;
+use super::report;
 
 /// Generate and count in one pass, over every combination of some lists, as a table and a plot
 #[derive(Args)]
@@ -20,7 +20,7 @@ use crate::report;
 )]
 pub struct Census {
     /// The families
-    #[arg(long, required = true, value_delimiter = ',', value_parser = one_of(FAMILIES))]
+    #[arg(long, required = true, value_delimiter = ',', value_parser = one_of(Family::ALL))]
     family: Vec<Family>,
     /// The dimensions
     #[arg(long, value_delimiter = ',', default_value = "3")]

@@ -1,17 +1,17 @@
 //! `ddgp scale`
 
+use std::io;
 use std::path::PathBuf;
 use std::process::Command;
-use std::{env, io};
 
+use crate::scale::{self, Contender, Measurement, Study};
+use crate::{Family, Method, Pruning};
 use clap::Args;
 use clap::builder::TypedValueParser;
-use ddgp::scale::{self, Contender, Measurement, Study};
-use ddgp::{Family, Pruning};
 
-use crate::arguments::{Destination, FAMILIES, METHODS, one_of, side_output, whole};
-use crate::outcome::{Outcome, print};
-use crate::report;
+use super::arguments::{Destination, one_of, side_output, whole};
+use super::outcome::{Outcome, print};
+use super::report;
 
 /// Measure time and memory over every combination of some lists, as CSV and a plot
 #[derive(Args)]
@@ -22,7 +22,7 @@ pub struct Scale {
     #[command(flatten)]
     destination: Destination,
     /// The families
-    #[arg(long, value_delimiter = ',', value_parser = one_of(FAMILIES), default_values_t = Study::default().families)]
+    #[arg(long, value_delimiter = ',', value_parser = one_of(Family::ALL), default_values_t = Study::default().families)]
     family: Vec<Family>,
     /// The dimensions
     #[arg(long, value_delimiter = ',', default_values_t = Study::default().dimensions)]
@@ -60,34 +60,39 @@ pub struct Scale {
 }
 
 fn contender() -> impl TypedValueParser<Value = Contender> {
-    one_of(METHODS.map(Contender::Count).into_iter().chain([Contender::BranchAndPrune]))
+    let methods = Method::ALL.iter().copied().map(Contender::Count);
+    one_of(&Vec::from_iter(methods.chain([Contender::BranchAndPrune])))
 }
 
 impl Scale {
-    pub fn run(mut self) -> Outcome {
-        let mut study = Study::default();
-        study.families = self.family;
-        study.dimensions = self.k;
-        study.sizes = self.n;
-        study.pruning = self.pruning;
-        study.methods = self.method;
-        study.threads = self.threads;
-        study.repeats = self.repeats;
-        study.instances = self.count;
-        study.seed = self.seed;
-        study.time_limit = self.time_limit;
-        study.fits = self.fits;
-        study.plot = self.plot;
-        let measure =
-            |trial: &scale::Trial| in_new_process(trial).unwrap_or_else(Measurement::failed);
+    pub fn run(mut self, relaunch: &dyn Fn() -> io::Result<Command>) -> Outcome {
+        let study = Study {
+            families: self.family,
+            dimensions: self.k,
+            sizes: self.n,
+            pruning: self.pruning,
+            methods: self.method,
+            threads: self.threads,
+            repeats: self.repeats,
+            instances: self.count,
+            seed: self.seed,
+            time_limit: self.time_limit,
+            fits: self.fits,
+            plot: self.plot,
+        };
+        let measure = |trial: &scale::Trial| {
+            relaunch()
+                .and_then(|child| measure_in(child, trial))
+                .unwrap_or_else(Measurement::failed)
+        };
         let results = study.run(measure, self.destination.output())?;
         report::say(results.fits_csv().trim_end());
         Ok(results.failures() == 0)
     }
 }
 
-fn in_new_process(trial: &scale::Trial) -> io::Result<Measurement> {
-    let child = Command::new(env::current_exe()?)
+fn measure_in(mut child: Command, trial: &scale::Trial) -> io::Result<Measurement> {
+    let child = child
         .args(["scale-trial", &trial.method.to_string(), &trial.threads.to_string()])
         .arg(&trial.input)
         .output()?;

@@ -6,25 +6,15 @@ use std::num::NonZero;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use crate::batch::{Batch, Output, Pick, RunOptions, Wording};
+use crate::{Format, Intervals, Orders, ReadOptions};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use ddgp::batch::{Batch, Output, Pick, RunOptions, Wording};
-use ddgp::{Family, Format, Intervals, Method, Orders, ReadOptions};
 
-use crate::outcome::Failure;
+use super::outcome::Failure;
 
-pub const METHODS: [Method; 4] = [Method::Structured, Method::Sparse, Method::Dense, Method::Sweep];
 pub const FORMATS: [(&str, Format); 3] =
     [("ddgp", Format::Binary), ("jsonl", Format::JsonLines), ("nmr", Format::DistanceList)];
-pub const FAMILIES: [Family; 7] = [
-    Family::Chain,
-    Family::Tree,
-    Family::Clique,
-    Family::Glued,
-    Family::Backbone,
-    Family::Random,
-    Family::Sensor,
-];
 
 /// A parser for one of some named values.
 pub fn named<T: Clone + Send + Sync + 'static>(
@@ -39,9 +29,9 @@ pub fn named<T: Clone + Send + Sync + 'static>(
 
 /// A parser for values that display as their names.
 pub fn one_of<T: Display + Copy + Send + Sync + 'static>(
-    values: impl IntoIterator<Item = T>,
-) -> impl TypedValueParser<Value = T> {
-    named(values.into_iter().map(|value| (value, value)))
+    values: &[T],
+) -> impl TypedValueParser<Value = T> + use<T> {
+    named(Vec::from_iter(values.iter().map(|&value| (value, value))))
 }
 
 /// A whole number, which may be written as `1e6` or `1_000_000`.
@@ -162,19 +152,20 @@ impl Inputs {
         let mut batch = Batch::new(self.inputs);
         batch.run = self.threads.options();
         batch.run.lists_skipped = self.list_skipped;
-        let read = &mut batch.read;
-        read.k = self.k;
-        read.intervals = self.intervals.unwrap_or(intervals);
-        read.orders = self.orders.unwrap_or(orders);
-        read.add_chain = self.add_chain;
-        read.largest_part = self.largest_part;
-        read.order_budget = self.order_budget;
-        read.cutoffs = self.cutoff;
-        read.all_models = self.models;
-        read.join_breaks = self.breaks;
-        read.chains = self.chains;
-        read.atoms = self.atoms;
-        read.encoding = self.encoding;
+        batch.read = ReadOptions {
+            k: self.k,
+            intervals: self.intervals.unwrap_or(intervals),
+            orders: self.orders.unwrap_or(orders),
+            add_chain: self.add_chain,
+            largest_part: self.largest_part,
+            order_budget: self.order_budget,
+            cutoffs: self.cutoff,
+            all_models: self.models,
+            join_breaks: self.breaks,
+            chains: self.chains,
+            atoms: self.atoms,
+            encoding: self.encoding,
+        };
         batch
     }
 }
@@ -188,15 +179,13 @@ pub struct Threads {
 
 impl Threads {
     pub fn options(&self) -> RunOptions {
-        let mut options = RunOptions::default();
-        options.wording = Wording::Flags;
-        options.threads = self.threads.map_or(0, NonZero::get);
-        if options.threads == 1 {
+        let threads = self.threads.map_or(0, NonZero::get);
+        if threads == 1 {
             // Then the run stays on this thread. If this fails, it only starts another.
             let _ =
                 rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
         }
-        options
+        RunOptions { threads, wording: Wording::Flags, ..RunOptions::default() }
     }
 }
 

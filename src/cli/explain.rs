@@ -1,11 +1,11 @@
 //! `ddgp explain`
 
+use crate::View;
+use crate::batch::Pick;
 use clap::Args;
-use ddgp::View;
-use ddgp::batch::Pick;
 
-use crate::arguments::{Choice, Destination, Inputs, named};
-use crate::outcome::{Failure, Outcome};
+use super::arguments::{Choice, Destination, Inputs, named};
+use super::outcome::{Failure, Outcome};
 
 const VIEWS: [(&str, View); 5] = [
     ("text", View::Text),

@@ -1,12 +1,12 @@
 //! `ddgp verify`
 
+use crate::VerifyOptions;
+use crate::batch::Shard;
 use clap::Args;
-use ddgp::VerifyOptions;
-use ddgp::batch::Shard;
 
-use crate::arguments::{Destination, Inputs, whole};
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Destination, Inputs, whole};
+use super::outcome::Outcome;
+use super::report;
 
 /// Count again by branch and prune, and compare
 #[derive(Args)]
@@ -38,12 +38,10 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(mut self) -> Outcome {
-        let (mut batch, mut options) = (self.inputs.batch(), VerifyOptions::default());
+        let Self { own_distances, tolerance, budget, seed, .. } = self;
+        let (mut batch, options) =
+            (self.inputs.batch(), VerifyOptions { own_distances, tolerance, budget, seed });
         batch.run.shard = self.shard.unwrap_or_default();
-        options.own_distances = self.own_distances;
-        options.tolerance = self.tolerance;
-        options.budget = self.budget;
-        options.seed = self.seed;
         report::watch(&batch.run, !self.destination.is_terminal(), || {
             batch.verify(&options, self.destination.output())
         })

@@ -2,14 +2,14 @@
 
 use std::ops::RangeInclusive;
 
+use crate::batch::{Shard, generate};
+use crate::{Family, Format, Pruning};
 use clap::Args;
-use ddgp::batch::{Shard, generate};
-use ddgp::{Family, Format, Pruning};
 
-use crate::arguments::{Destination, FAMILIES, FORMATS, Threads, named, one_of, range};
-use crate::draw::Draw;
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Destination, FORMATS, Threads, named, one_of, range};
+use super::draw::Draw;
+use super::outcome::Outcome;
+use super::report;
 
 /// Write synthetic instances; each depends only on the seed and its position
 #[derive(Args)]
@@ -19,7 +19,7 @@ use crate::report;
 )]
 pub struct Generate {
     /// How predecessors are chosen
-    #[arg(long, value_parser = one_of(FAMILIES))]
+    #[arg(long, value_parser = one_of(Family::ALL))]
     family: Family,
     /// The dimension
     #[arg(long, default_value_t = 3)]

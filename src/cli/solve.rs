@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
+use crate::batch::{Shard, Solutions, SolveRequest};
+use crate::{Intervals, Orders, SolveOptions};
 use clap::Args;
-use ddgp::batch::{Shard, Solutions, SolveRequest};
-use ddgp::{Intervals, Orders, SolveOptions};
 
-use crate::arguments::{Destination, Inputs, side_output, whole};
-use crate::outcome::Outcome;
-use crate::report;
+use super::arguments::{Destination, Inputs, side_output, whole};
+use super::outcome::Outcome;
+use super::report;
 
 /// Find realizations from exact distances or intervals
 #[derive(Args)]
