@@ -137,7 +137,12 @@ impl Recipe {
         )
     }
 
-    pub(crate) fn check(&self) -> Result<()> {
+    /// Checks the fields, as every use of the recipe does.
+    ///
+    /// # Errors
+    ///
+    /// If one is out of range.
+    pub fn check(&self) -> Result<()> {
         let (&least, &most) = (self.n.start(), self.n.end());
         if least > most {
             bail!(Invalid, "the range of n, from {least} to {most}, is empty");
