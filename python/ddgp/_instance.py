@@ -228,7 +228,8 @@ def _coordinates(graph: Any, numbered: Numbered, points: Any, k: int | None) -> 
     if isinstance(points, str) and is_networkx(graph):
         points = dict(zip(graph.nodes, _attribute(graph.nodes(data=points), points, "node"), strict=True))
     if isinstance(points, Mapping):
-        labels = numbered.labels or np.union1d(numbered.edges, np.array(numbered.vertices, np.int64)).tolist()
+        edges, vertices, others = numbered
+        labels = others or np.union1d(edges, np.array(vertices, np.int64)).tolist()
         for label in labels:
             if label not in points:
                 raise Error(f"vertex {label} has no point")

@@ -1,11 +1,10 @@
 """From a graph with labels of any kind to the integers that the engine takes."""
 
 import contextlib
-import itertools
 import math
 import os
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,53 +13,51 @@ from ._types import Edges, Integers
 
 _LARGEST = np.iinfo(np.int64).max
 
-
-class Numbered(NamedTuple):
-    """A graph on integers."""
-
-    edges: Integers
-    # Labels that need not have an edge.
-    vertices: list[int]
-    # What the integers 0, 1, and so on stand for; empty if they are the labels themselves.
-    labels: tuple[Hashable, ...]
+# The edges; the vertices, which need not have one; and the labels that 0, 1, and so on stand for, unless the
+# integers are the labels themselves.
+Numbered: TypeAlias = tuple[Integers, list[int], tuple[Hashable, ...]]
 
 
 def is_networkx(graph: object) -> bool:
-    """Without importing it, which it need not be possible to do."""
+    """Tells by its attributes, since NetworkX need not be installed."""
     return hasattr(graph, "nodes") and hasattr(graph, "edges")
 
 
 def number(graph: Edges) -> Numbered:
-    """Numbers the labels in their sorted order, or else as they come."""
+    """Keeps labels that are integers. Others are numbered in their sorted order, or else as they come."""
     source: Any = graph
     if hasattr(source, "__array__"):
         array = np.asarray(source)
         if array.ndim == 2 and array.shape[1] != 2:
             raise Error(f"the edges have the shape {array.shape}, not (m, 2)")
-        if np.ma.is_masked(source):
+        if array is not source and np.ma.is_masked(source):
             raise Error("some of the edges are masked")
-        if array.ndim == 2 and (
-            array.dtype.kind == "i" or array.dtype.kind == "u" and array.max(initial=0) <= _LARGEST
-        ):
-            return Numbered(aligned(array, np.int64), [], ())
-        nodes, pairs = [], array.tolist()
-    elif is_networkx(source):
-        nodes, pairs = list(source.nodes), source.edges()
-    elif isinstance(source, str | bytes | os.PathLike):
+        kind = array.dtype.kind
+        if array.ndim == 2 and (kind == "i" or (kind == "u" and array.max(initial=0) <= _LARGEST)):
+            return aligned(array, np.int64), [], ()
+        return _number_labels([], _ends(array.tolist()))
+    if is_networkx(source):
+        return _number_labels(list(source.nodes), _ends(source.edges()))
+    if isinstance(source, str | bytes | os.PathLike):
         raise TypeError(f"{source!r} is no graph; ddgp.read gives the instances of a file")
-    else:
-        nodes, pairs = [], source
-    ends = _ends(pairs)
-    if all(issubclass(kind, int | np.integer) and kind is not bool for kind in {*map(type, ends), *map(type, nodes)}):
+    return _number_labels([], _ends(source))
+
+
+def _number_labels(nodes: list[Any], ends: list[Any]) -> Numbered:
+    given = nodes + ends
+    kinds = set(map(type, given))
+    if all(issubclass(kind, int | np.integer) and kind is not bool for kind in kinds):
         with contextlib.suppress(OverflowError):
-            return Numbered(_pairs(map(int, ends)), _pairs(map(int, nodes), 1).ravel().tolist(), ())
-    labels = list(dict.fromkeys(itertools.chain(nodes, ends)))
+            numbers = np.fromiter(given if kinds == {int} else map(int, given), np.int64)
+            return numbers[len(nodes) :].reshape(-1, 2), numbers[: len(nodes)].tolist(), ()
+    labels = list(dict.fromkeys(given))
     if any(isinstance(label, float) and math.isnan(label) for label in labels):
         raise Error("a label is NaN")
     with contextlib.suppress(TypeError):
         labels = sorted(labels)
     number_of = {label: index for index, label in enumerate(labels)}
-    return Numbered(_pairs(map(number_of.__getitem__, ends)), list(range(len(labels))), tuple(labels))
+    edges = np.fromiter(map(number_of.__getitem__, ends), np.int64).reshape(-1, 2)
+    return edges, list(range(len(labels))), tuple(labels)
 
 
 def _ends(pairs: Any) -> list[Any]:
@@ -72,10 +69,6 @@ def _ends(pairs: Any) -> list[Any]:
             raise Error(f"edge {len(ends) // 2} is {pair!r}, not a pair of labels") from None
         ends += u, v
     return ends
-
-
-def _pairs(numbers: Any, width: int = 2) -> Integers:
-    return np.fromiter(numbers, np.int64).reshape(-1, width)
 
 
 def aligned(array: Any, dtype: Any) -> Any:

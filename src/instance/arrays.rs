@@ -5,7 +5,7 @@ use super::graph::{Graph, Stated};
 use super::measure::{median, squared_distance};
 use crate::error::{Result, bail, error};
 use crate::limits::{check_edges, check_shape};
-use crate::simd::unrolled;
+use crate::simd::{unrolled, vectorized};
 
 /// A step along a backbone is a break past this many times the median step: about 2 Å between N, CA
 /// and C, and 5.3 Å between CAs.
@@ -38,11 +38,20 @@ impl Graph {
         template.first_number = 0;
 
         let is_outside = |vertex: i64| vertex as u64 >= n as u64;
-        let mut any_is_outside = false;
-        template.predecessors.extend(predecessors.iter().map(|&vertex| {
-            any_is_outside |= is_outside(vertex.into());
-            vertex.into() as u32
-        }));
+        let any_is_outside = vectorized(
+            #[inline(always)]
+            || {
+                template
+                    .predecessors
+                    .extend(predecessors.iter().map(|&vertex| vertex.into() as u32));
+                unrolled(
+                    k,
+                    #[inline(always)]
+                    |k| template.predecessors.chunks_exact_mut(k).for_each(sort_few),
+                );
+                predecessors.iter().fold(false, |any, &vertex| any | is_outside(vertex.into()))
+            },
+        );
         if any_is_outside {
             let numbers = predecessors.iter().map(|&vertex| vertex.into());
             let (at, stray) = numbers.enumerate().find(|it| is_outside(it.1)).unwrap_or_default();
@@ -53,11 +62,6 @@ impl Graph {
                 n - 1
             );
         }
-        unrolled(
-            k,
-            #[inline(always)]
-            |k| template.predecessors.chunks_exact_mut(k).for_each(sort_few),
-        );
         for [a, b] in edges.iter().map(|edge| edge.map(Into::into)) {
             if !is_outside(a) && !is_outside(b) {
                 template.pruning.push([(a as u32).min(b as u32), (a as u32).max(b as u32)]);
