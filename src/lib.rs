@@ -9,7 +9,7 @@
 //! | Get coordinates | [`realize`], [`solve`], [`Realizations`] |
 //! | Make it unique | [`augment()`] |
 //! | Check or understand a count | [`verify`], [`Reflections`], [`Explanation`], [`paper`] |
-//! | Do what a command does | [`batch`] |
+//! | Do what a command does, or any work on a batch | [`batch`] |
 
 mod augment;
 pub mod batch;

@@ -4,10 +4,13 @@ import doctest
 import inspect
 import pathlib
 import re
+import subprocess
+import sys
 
 import ddgp
 
-PAGE = (pathlib.Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+ROOT = pathlib.Path(__file__).parents[2]
+PAGE, README = ((ROOT / name).read_text(encoding="utf-8") for name in ["docs/python.md", "README.md"])
 PUBLIC = {name: getattr(ddgp, name) for name in ddgp.__all__}
 
 
@@ -20,6 +23,12 @@ def run(text, names):
 
 def test_the_manuals_examples():
     assert run("\n".join(re.findall(r"```pycon\n(.*?)```", PAGE, re.DOTALL)), {}) > 20
+
+
+def test_the_readmes_example():
+    (example,) = re.findall(r"```python\n(.*?)```", README, re.DOTALL)
+    assert "assert" in example
+    subprocess.run([sys.executable, "-c", example], check=True)
 
 
 def test_the_docstrings_examples():

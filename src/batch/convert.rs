@@ -12,6 +12,7 @@ use super::summary::Summary;
 use crate::error::Error;
 use crate::format::decode::Detail;
 use crate::format::{Format, WriteError, Writer};
+use crate::instance::Instance;
 use crate::read::loader::Loaded;
 
 impl Batch {
@@ -54,10 +55,21 @@ impl Batch {
     ///
     /// As [`Self::pick`] does, or if the output is an input or cannot be written.
     pub fn convert_one(&self, pick: &Pick, format: Format, output: Output) -> RunResult {
+        self.convert_picked(pick, format, output).map(drop)
+    }
+
+    /// The same, and returns the instance.
+    pub(crate) fn convert_picked(
+        &self,
+        pick: &Pick,
+        format: Format,
+        output: Output,
+    ) -> RunResult<Instance> {
         let instance = self.pick_clear_of(pick, &output)?;
         let mut writer = Writer::new(Vec::new(), format);
         writer.write(&instance).map_err(|error| write_failure(error, "the output"))?;
-        output.write_whole(&writer.finish().map_err(RunError::writing("the output"))?)
+        output.write_whole(&writer.finish().map_err(RunError::writing("the output"))?)?;
+        Ok(instance)
     }
 }
 

@@ -31,7 +31,8 @@ impl Convert {
             self.destination.format(self.format, None)?,
         );
         if let Some(pick) = self.choice.pick() {
-            batch.convert_one(&pick, format, self.destination.output())?;
+            let instance = batch.convert_picked(&pick, format, self.destination.output())?;
+            instance.left_out().into_iter().for_each(report::say);
             return Ok(true);
         }
         report::watch(&batch.run, !self.destination.is_terminal(), || {

@@ -111,6 +111,8 @@ fn the_largest_part_says_what_it_leaves_out() {
             .stderr
             .contains("only the largest part of 1 graph")
     );
+    let picked = folder.ok("convert a.nmr --largest-part --position 1 -o b.nmr");
+    assert!(picked.stderr.contains("leaves out 1 of 37 vertices: 77"));
     assert!(
         folder.ok("explain a.nmr --largest-part").stdout.contains("leaves out 1 of 37 vertices")
     );

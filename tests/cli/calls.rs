@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::Folder;
+use crate::{Folder, rows};
 
 fn commands(folder: &Folder) -> Vec<String> {
     let help = folder.ok("--help").stdout;
@@ -134,4 +134,23 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let run = Folder::new()
         .shell("ddgp generate --family tree --n 20 --count 1e15 | ddgp count - | head -n 2", 0);
     assert_eq!((run.column("id"), &*run.stderr), (vec!["1".to_owned()], ""));
+}
+
+#[test]
+fn the_readmes_commands_print_what_it_shows() {
+    let folder = Folder::new();
+    folder.write("data/peptide.pdb", folder.read("peptide.pdb"));
+    let blocks = include_str!("../../README.md").split("```console\n").skip(1);
+    let sessions = blocks.filter_map(|block| block.split("```").next());
+    let examples = Vec::from_iter(sessions.flat_map(|session| session.split("$ ddgp ").skip(1)));
+    assert!(examples.len() >= 4);
+    // The last digits of an error depend on the platform.
+    let steady = |csv: &str| {
+        let mut rows = rows(csv);
+        rows.iter_mut().for_each(|row| _ = row.remove("max_error"));
+        rows
+    };
+    for (line, shown) in examples.iter().filter_map(|example| example.split_once('\n')) {
+        assert_eq!(steady(&folder.ok(line).stdout), steady(shown), "{line}");
+    }
 }
