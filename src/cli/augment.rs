@@ -10,7 +10,6 @@ use super::arguments::{Destination, Inputs, side_output};
 use super::outcome::Outcome;
 use super::report;
 
-/// List the edges to add so that each instance has only itself and its mirror image, as CSV
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp augment instances.jsonl\n  ddgp augment entries/ --cutoff 4 --shortest --plot cutoffs.svg"

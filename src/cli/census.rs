@@ -12,7 +12,6 @@ use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
 
-/// Generate and count in one pass, over every combination of some lists, as a table and a plot
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp census --family tree,glued --n 32 --pruning 0,4,8,16,32 --count 1e6 --plot census.svg\n  \

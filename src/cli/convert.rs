@@ -7,7 +7,6 @@ use super::arguments::{Choice, Destination, FORMATS, Inputs, named};
 use super::outcome::Outcome;
 use super::report;
 
-/// Pack any inputs into one .ddgp or .jsonl file, or one instance into an .nmr list
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp convert entries/ -o entries.ddgp\n  ddgp convert 1crn.pdb -o 1crn.nmr"

@@ -10,7 +10,6 @@ use super::arguments::{Destination, Inputs, one_of, side_output};
 use super::outcome::Outcome;
 use super::report;
 
-/// Count the realizations of each instance, as CSV
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp count instances.jsonl\n  ddgp count entries/ --cutoff 4,5 -o counts.csv"

@@ -15,7 +15,6 @@ const VIEWS: [(&str, View); 5] = [
     ("v", View::MatrixV),
 ];
 
-/// Show one instance, by default the first, in the paper's terms
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp explain instances.jsonl --id twin-pieces\n  ddgp explain 1crn.pdb --cutoff 4 -o hinges.svg"

@@ -11,7 +11,6 @@ use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
 
-/// Write synthetic instances; each depends only on the seed and its position
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp generate --family tree --k 3 --n 32 --pruning 8 --count 1e6 | ddgp count -\n  \

@@ -27,19 +27,30 @@ use outcome::{Failure, print};
 #[command(
     name = "ddgp",
     version,
+    // Only the chosen command's flags are set up.
+    defer = true,
     max_term_width = 100,
     after_help = "Example:\n  ddgp generate --family glued --k 3 --n 32 --count 1000000 | ddgp count - -o counts.csv\n\n\
                   Exit codes: 0 if every row is ok, 1 if some row is not, 2 for a wrong call or a failed write."
 )]
 enum Command {
+    /// Count the realizations of each instance, as CSV
     Count(count::Count),
+    /// Write synthetic instances; each depends only on the seed and its position
     Generate(generate::Generate),
+    /// Generate and count in one pass, over every combination of some lists, as a table and a plot
     Census(census::Census),
+    /// Pack any inputs into one .ddgp or .jsonl file, or one instance into an .nmr list
     Convert(convert::Convert),
+    /// Find realizations from exact distances or intervals
     Solve(solve::Solve),
+    /// Count again by branch and prune, and compare
     Verify(verify::Verify),
+    /// List the edges to add so that each instance has only itself and its mirror image, as CSV
     Augment(augment::Augment),
+    /// Show one instance, by default the first, in the paper's terms
     Explain(explain::Explain),
+    /// Measure time and memory over every combination of some lists, as CSV and a plot
     Scale(scale::Scale),
     /// Print a script that completes ddgp's commands and flags
     #[command(
@@ -49,6 +60,7 @@ enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
+    /// One run of `ddgp scale`. Not a stable interface
     #[command(hide = true)]
     ScaleTrial(scale::Trial),
 }

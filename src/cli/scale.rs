@@ -13,7 +13,6 @@ use super::arguments::{Destination, one_of, side_output, whole};
 use super::outcome::{Outcome, print};
 use super::report;
 
-/// Measure time and memory over every combination of some lists, as CSV and a plot
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  ddgp scale --family chain,glued --n 100,1e3,1e4,1e5 --method structured,sweep --plot scale.svg"
@@ -100,7 +99,6 @@ fn measure_in(mut child: Command, trial: &scale::Trial) -> io::Result<Measuremen
         .map_err(|_| io::Error::other(format!("the run ended with {}", child.status)))
 }
 
-/// One run of `ddgp scale`. Not a stable interface
 #[derive(Args)]
 pub struct Trial {
     #[arg(value_parser = contender())]

@@ -10,7 +10,6 @@ use super::arguments::{Destination, Inputs, side_output, whole};
 use super::outcome::Outcome;
 use super::report;
 
-/// Find realizations from exact distances or intervals
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp solve 1crn.nmr --solutions all --coordinates 1crn.pdb\n  \

@@ -8,7 +8,6 @@ use super::arguments::{Destination, Inputs, whole};
 use super::outcome::Outcome;
 use super::report;
 
-/// Count again by branch and prune, and compare
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  ddgp generate --family glued --n 14 --count 1000 | ddgp verify -\n  \

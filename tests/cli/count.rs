@@ -119,6 +119,20 @@ fn ids_stay_text_everywhere() {
     );
 }
 
+/// The binary has M4RI build its tables on first use, which two threads may come to at once.
+#[cfg(feature = "m4ri")]
+#[test]
+fn matrices_that_reach_m4ri_give_the_same_rows() {
+    let folder = Folder::new();
+    for seed in 0..4 {
+        folder.ok(&format!(
+            "generate --family glued --n 400 --pruning 1n --seed {seed} -o {seed}.ddgp"
+        ));
+    }
+    let line = "count 0.ddgp 1.ddgp 2.ddgp 3.ddgp --threads 4";
+    assert_eq!(folder.ok(&format!("{line} --method dense")).stdout, folder.ok(line).stdout);
+}
+
 #[test]
 fn a_seed_gives_the_files_that_it_gave_in_the_first_release() {
     let folder = Folder::new();
