@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use bytes::Bytes;
-
 #[cfg(feature = "archives")]
 use super::archive::Packed;
 use super::binary::blocks::Block;
 use super::cutter::Run;
+use super::map::Document;
 use super::origin::Origin;
 use crate::error::Error;
 
@@ -22,7 +21,7 @@ pub enum Content {
     Json(Run),
     Graph6(Run),
     /// A whole distance list or structure.
-    Document(Bytes),
+    Document(Document),
     /// A part of the input that cannot be read.
     Fault(Error),
     /// The input is plainly in none of our formats.

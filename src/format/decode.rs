@@ -12,6 +12,7 @@ use super::graph6;
 use super::json::read::JsonReader;
 use super::json::scan::PADDING;
 use super::list::{self, ListReader};
+use super::map::Document;
 use super::options::ReadOptions;
 use super::origin::Origin;
 use super::structure::{self, StructureReader};
@@ -113,8 +114,10 @@ impl Content {
     pub fn into_foreign(self) -> Option<Error> {
         match self {
             Self::Foreign(reason) => Some(reason),
-            Self::Document(text) if structure::Dialect::detect(&text).is_none() => {
-                list::Dialect::detect(&text, true).err()
+            Self::Document(document) => {
+                let text = document.into_bytes();
+                let is_structure = structure::Dialect::detect(&text).is_some();
+                if is_structure { None } else { list::Dialect::detect(&text, true).err() }
             }
             _ => None,
         }
@@ -149,11 +152,14 @@ impl Decoder {
                 self.decode_graph6(&run, visit);
                 Ok(())
             }
-            Content::Document(text) => match self.decode_document(&text, origin, visit) {
-                Ok(Ok(finding)) => return finding,
-                Ok(Err(fault)) => Err(fault),
-                Err(reason) => return self.decode(Content::Foreign(reason), origin, visit),
-            },
+            Content::Document(list) if self.decode_in_pieces(&list, origin, visit) => Ok(()),
+            Content::Document(text) => {
+                match self.decode_document(&text.into_bytes(), origin, visit) {
+                    Ok(Ok(finding)) => return finding,
+                    Ok(Err(fault)) => Err(fault),
+                    Err(reason) => return self.decode(Content::Foreign(reason), origin, visit),
+                }
+            }
             #[cfg(feature = "archives")]
             Content::Hidden => return Finding::Skipped(error!(Unreadable, "is hidden")),
             #[cfg(feature = "archives")]
@@ -226,6 +232,21 @@ impl Decoder {
             let read = graph6::read::read(line, &mut self.graph);
             visit(&mut self.graph, Place::Text { position: span.position, line: span.line }, read);
         }
+    }
+
+    /// Returns false, having visited nothing, unless the document is a plain list in a map.
+    fn decode_in_pieces(&mut self, list: &Document, origin: &Origin, visit: &mut Visit) -> bool {
+        let Self { options, detail, graph, lists, .. } = self;
+        graph.clear();
+        let with_atoms = *detail == Detail::Atoms;
+        let request = list::Request { path: &origin.path, options, with_atoms, graph };
+        let is_read = list.is_mapped()
+            && lists.read_in_pieces(list.clone(), origin.may_be_skipped(), request).is_some();
+        if is_read {
+            graph.instance.id.clone_from(&origin.name);
+            visit(graph, Place::List(None), Ok(()));
+        }
+        is_read
     }
 
     /// The outer error says why it is in none of our formats.

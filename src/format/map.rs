@@ -16,6 +16,8 @@ const KEPT_BYTES: usize = 16 << 20;
 const RELEASED_BYTES: usize = 2 << 20;
 /// Workers finish smaller parts well within what is kept.
 const SMALLEST_RELEASED_PART: usize = 1 << 17;
+/// A reader of a map sees this much at a time, so that its pages are released as it goes.
+pub const STRIDE_BYTES: usize = 1 << 20;
 
 /// Bytes that may lie in a map. They can be had only by copying.
 pub struct Volatile(pub(super) Bytes);
@@ -25,6 +27,41 @@ impl Volatile {
         buffer.clear();
         buffer.extend_from_slice(&self.0[range]);
         buffer
+    }
+}
+
+/// All of a text or a structure. If it lies in a map, it can be had only by copying.
+#[derive(Clone)]
+pub struct Document(pub(super) Whole);
+
+impl Document {
+    pub fn len(&self) -> usize {
+        self.0.bytes.len()
+    }
+
+    pub fn is_mapped(&self) -> bool {
+        self.0.pages.is_some()
+    }
+
+    pub fn into_bytes(mut self) -> Bytes {
+        if !self.is_mapped() {
+            return self.0.bytes;
+        }
+        let mut copy = Vec::with_capacity(self.len());
+        while let len @ 1.. = self.len().min(STRIDE_BYTES) {
+            copy.extend_from_slice(&self.0.bytes[..len]);
+            self.0.advance(len);
+        }
+        copy.into()
+    }
+
+    /// Moves to `buffer` as many whole lines as fit in `most` bytes. `None` if no line feed is in reach.
+    pub fn take_lines<'a>(&mut self, most: usize, buffer: &'a mut Vec<u8>) -> Option<&'a [u8]> {
+        buffer.clear();
+        buffer.extend_from_slice(&self.0.bytes[..self.len().min(most)]);
+        let len = if self.len() > most { memchr::memrchr(b'\n', buffer)? + 1 } else { self.len() };
+        self.0.advance(len);
+        Some(&buffer[..len])
     }
 }
 

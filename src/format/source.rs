@@ -10,7 +10,7 @@ use bytes::{Buf, Bytes, BytesMut};
 use encoding_rs::Encoding;
 
 use super::codec::{self, Codec, Compression};
-use super::map::Whole;
+use super::map::{Document, STRIDE_BYTES, Whole};
 use super::text::Lines;
 use crate::cancel;
 use crate::error::{Error, Result, bail, error};
@@ -18,10 +18,10 @@ use crate::limits::{MAX_DOCUMENT_BYTES, MAX_LINE_BYTES};
 
 /// The least and the most that one read from a stream asks for.
 const READ_BYTES: [usize; 2] = [1 << 12, 1 << 16];
+/// Room that is not used costs nothing, and spares a growing buffer its copies.
+const MOST_RESERVED_BYTES: usize = 1 << 21;
 /// Up to this size, reading a file costs less than mapping it.
 const LARGEST_READ_FILE: u64 = 1 << 18;
-/// A reader of a map sees this much at a time, so that its pages are released as it goes.
-const STRIDE_BYTES: usize = 1 << 20;
 
 /// A download may compress a compressed file again.
 const MOST_COMPRESSIONS: usize = 2;
@@ -151,26 +151,27 @@ impl<R: Read> Source<R> {
 
     fn fill(&mut self, wanted: usize) {
         let Store::Streamed { feed, buffer, failure } = &mut self.store else { return };
-        while let (true, Some(open)) = (buffer.len() < wanted, &mut *feed) {
-            let (filled, [least, most]) = (buffer.len(), READ_BYTES);
-            // Reads grow with the input, so that a glance at a file stays cheap.
-            let len = (wanted - filled).max(self.offset as usize + filled).clamp(least, most);
-            buffer.resize(filled + len, 0);
-            let result = cancel::check()
-                .map_err(io::Error::other)
-                .and_then(|()| open.read(&mut buffer[filled..]));
-            buffer.truncate(filled + result.as_ref().map_or(0, |&read| read));
-            match result {
+        let (mut filled, [least, most]) = (buffer.len(), READ_BYTES);
+        while let (true, Some(open)) = (filled < wanted, &mut *feed) {
+            if filled == buffer.len() {
+                // Reads grow with the input, so that a glance at a file stays cheap.
+                let len = (wanted - filled).max(self.offset as usize + filled).clamp(least, most);
+                buffer.reserve((wanted - filled).min(MOST_RESERVED_BYTES));
+                buffer.resize(filled + len, 0);
+            }
+            let read = cancel::check().map_err(io::Error::other);
+            match read.and_then(|()| open.read(&mut buffer[filled..])) {
                 Ok(0) => *feed = None,
-                Ok(_) => {}
+                Ok(read) => filled += read,
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
                 Err(cause) => {
-                    let at = self.offset + buffer.len() as u64;
+                    let at = self.offset + filled as u64;
                     let stopped = error!(Unreadable, "reading stopped after {at} bytes");
                     (*feed, *failure) = (None, Some(stopped.near_byte(at).because(cause)));
                 }
             }
         }
+        buffer.truncate(filled);
     }
 
     /// Consumes and returns `len` of the bytes that [`Self::peek`] has shown.
@@ -209,20 +210,14 @@ impl<R: Read> Source<R> {
         }
     }
 
-    /// All the rest, for a format that holds one document. It is never mapped.
-    pub fn into_document(mut self, has_lines: bool) -> Result<Bytes> {
-        if let Store::Whole(Whole { bytes, pages: Some(_) }) = &self.store {
-            let mut copy = Vec::with_capacity(bytes.len());
-            while let Ok(stride @ [_, ..]) = self.fill_buf() {
-                copy.extend_from_slice(stride);
-                let len = stride.len();
-                self.skip(len);
-            }
-            return Ok(copy.into());
+    /// All the rest, for a format that holds one document.
+    pub fn into_document(mut self, has_lines: bool) -> Result<Document> {
+        if let Store::Whole(whole) = self.store {
+            return Ok(Document(whole));
         }
         let mut len = 0;
         // Step by step, so that a stream with an endless line is refused early.
-        while !self.is_whole() && self.peek(len + MAX_LINE_BYTES + 2).len() > len {
+        while self.peek(len + MAX_LINE_BYTES + 2).len() > len {
             let text = self.peek(0);
             if has_lines && Lines::new(&text[len..]).next().is_some_and(|line| line.is_err()) {
                 let long = error!(
@@ -243,7 +238,7 @@ impl<R: Read> Source<R> {
             return Err(failure);
         }
         let len = self.peek(0).len();
-        Ok(self.take_bytes(len))
+        Ok(Document(self.take_bytes(len).into()))
     }
 }
 

@@ -33,7 +33,17 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a [u8]) -> Self {
-        Self { rest: text, number: 0 }
+        Self::after(0, text)
+    }
+
+    /// Those of a `text` that follows so many `lines`.
+    pub fn after(lines: usize, text: &'a [u8]) -> Self {
+        Self { rest: text, number: lines }
+    }
+
+    /// The number of the last line so far.
+    pub fn passed(&self) -> usize {
+        self.number
     }
 
     /// The text after the last line so far.
@@ -231,7 +241,7 @@ pub fn parse_label(field: &[u8]) -> Option<i64> {
     let digit =
         |value: i64, byte: &u8| byte.is_ascii_digit().then(|| 10 * value + i64::from(byte - b'0'));
     let plain = (1..=18).contains(&field.len()).then(|| field.iter().try_fold(0, digit)).flatten();
-    plain.or_else(|| unusual(field))
+    if plain.is_some() { plain } else { unusual(field) }
 }
 
 /// The number, if it is whole and small enough that no neighbour rounds to it.

@@ -9,6 +9,7 @@ mod headers;
 mod json;
 mod limits;
 mod lists;
+mod long_lists;
 mod market;
 mod node_link;
 mod structures;

@@ -26,7 +26,7 @@ impl<R: Read> Archive<R> {
         // A zip's directory is at its end.
         let whole = match source.as_whole() {
             Some(whole) => whole.clone(),
-            None => source.into_document(false)?.into(),
+            None => source.into_document(false)?.0,
         };
         zip::ZipMembers::new(whole, window).map(|members| Self::Zip(members.into()))
     }

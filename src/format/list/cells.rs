@@ -1,5 +1,6 @@
 //! Splits a row of a distance list into cells.
 
+use crate::format::plain::{PlainRow, RowShape};
 use crate::format::text::{Fields, Line, is_blank, is_comment, trim};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +23,15 @@ pub const SEPARATORS: [Separator; 5] = [
 ];
 
 impl Separator {
+    /// Of the plain rows with so many `columns`.
+    pub fn shape(self, columns: usize, wanted: usize) -> RowShape {
+        let gap = match self {
+            Self::Blanks | Self::BlanksAnd(b' ') => b'\t',
+            Self::Byte(gap) | Self::BlanksAnd(gap) => gap,
+        };
+        RowShape { gap, is_csv: matches!(self, Self::Byte(_)), barred: 0, columns, wanted }
+    }
+
     /// Splits `line`, and returns the number of its cells.
     pub fn count(self, line: Line, cells: &mut Fields) -> usize {
         self.split(line, cells);
@@ -102,5 +112,49 @@ fn unquote(cell: &[u8]) -> &[u8] {
     match trim(cell.strip_suffix(&[0xc2]).unwrap_or(cell)) {
         [b'"', inner @ .., b'"'] | [b'\'', inner @ .., b'\''] => trim(inner),
         bare => bare,
+    }
+}
+
+/// Any other row may be a comment.
+#[inline(always)]
+pub fn starts_with_digit(row: &PlainRow) -> bool {
+    row.first_byte().is_ascii_digit()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::plain::CellStarts;
+    use crate::format::text::Lines;
+    use crate::random::Random;
+
+    #[test]
+    fn a_plain_row_has_the_cells_of_the_general_rule() {
+        let (mut random, mut cells, mut taken) = (Random::new(21, 0), Fields::default(), [0; 3]);
+        let mut starts: [[CellStarts; 16]; 3] = Default::default();
+        let separators = [Separator::Blanks, Separator::Byte(b','), Separator::BlanksAnd(b',')];
+        for (kind, separator) in separators.into_iter().enumerate().cycle().take(60_000) {
+            let pieces =
+                ["1", "23456789.12345", "x", ",", ", ", " ", "\t", "#", "\"", "'", "\u{a0}"];
+            let variety = 4 + random.below(8);
+            let mut text =
+                String::from_iter((0..random.below(40)).map(|_| pieces[random.below(variety)]));
+            text = text + ["\n", "\r\n", "\r"][random.below(3)] + &"7 ".repeat(64);
+            let mut lines = Lines::new(text.as_bytes());
+            let line = lines.next().unwrap().unwrap();
+            separator.split(line, &mut cells);
+            for (columns, starts) in (1..).zip(&mut starts[kind]) {
+                let row = separator.shape(columns, columns).scan(text.as_bytes(), starts);
+                let Some(row) = row.filter(starts_with_digit) else { continue };
+                let general = (0..cells.len()).map(|column| cells.get(line.text, column));
+                assert!(
+                    general.eq((0..columns).map(|column| row.cell(column))),
+                    "{separator:?} {text:?}"
+                );
+                assert_eq!(row.len + lines.rest().len(), text.len());
+                taken[kind] += 1;
+            }
+        }
+        assert!(taken.iter().all(|&rows| rows > 500), "{taken:?}");
     }
 }

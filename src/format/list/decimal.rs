@@ -1,4 +1,4 @@
-//! Reads a length that was printed in full, by one exact division. A general parser goes over the
+//! Reads a length that was printed in full, by one multiplication. A general parser goes over the
 //! longest twice, since their digits overflow a word.
 
 /// 5^27 is the last power of five that fits a word.
@@ -11,8 +11,19 @@ const FIVES: [u64; 28] = {
     powers
 };
 
+/// For each of those: 64 bits of its reciprocal, rounded down, and the power of two that scales them.
+const RECIPROCALS: [(u64, u32); 28] = {
+    let (mut reciprocals, mut at) = ([(0, 0); 28], 1);
+    while at < 28 {
+        let shift = 64 + FIVES[at].ilog2();
+        reciprocals[at] = (((1 << shift) / FIVES[at] as u128) as u64, shift);
+        at += 1;
+    }
+    reciprocals
+};
+
 /// One digit other than 0, a point, 16 to 27 decimals and perhaps an exponent such as `e+01`,
-/// correctly rounded. `None` leaves any other text to a general parser.
+/// correctly rounded. `None` leaves any other text, and a near tie, to a general parser.
 #[inline(always)]
 pub fn parse_long_decimal(field: &[u8]) -> Option<f64> {
     let [first @ b'1'..=b'9', b'.', rest @ ..] = field else { return None };
@@ -36,15 +47,14 @@ pub fn parse_long_decimal(field: &[u8]) -> Option<f64> {
     })?;
     let digits = u128::from(head) * u128::from(scale) + u128::from(tail);
 
-    // The value is digits / 5^tens / 2^tens. The shift gives the quotient 62 or 63 bits.
+    // The value is digits / 5^tens / 2^tens. Two cut factors, a cut product and the shift leave
+    // `scaled` short by less than 3 units.
     let tens = decimals.len() - usize::from(exponent);
-    let divisor = u128::from(FIVES[tens]);
-    let shift = 62 + digits.leading_zeros() - divisor.leading_zeros();
-    let quotient = ((digits << shift) / divisor) as u64;
-    // A remainder sets the last bit, so that the conversion does not take the value for a tie.
-    let is_inexact = u128::from(quotient) * divisor != digits << shift;
-    let halvings = u64::from(shift) + tens as u64;
-    Some((quotient | u64::from(is_inexact)) as i64 as f64 * f64::from_bits((1023 - halvings) << 52))
+    let ((reciprocal, shift), zeros) = (RECIPROCALS[tens], digits.leading_zeros());
+    let scaled = (((digits << zeros >> 64) * u128::from(reciprocal)) >> 65) as u64;
+    let [least, most] = [scaled, scaled + 3].map(|bound| bound as i64 as f64);
+    let halvings = u64::from(shift + zeros) + tens as u64 - 129;
+    (least == most).then(|| least * f64::from_bits((1023 - halvings) << 52))
 }
 
 #[inline(always)]
@@ -71,16 +81,18 @@ mod tests {
     use crate::random::Random;
 
     #[test]
-    fn division_matches_the_standard_parser() {
+    fn a_long_decimal_matches_the_standard_parser() {
         let mut random = Random::new(27, 0);
         for _ in 0..100_000 {
             let decimals = 14 + random.below(16);
-            // Halfway between two doubles, cut or rounded at some decimal: the hardest to round.
-            let odd = (1 << 53 | random.below(1 << 26) << 27 | random.below(1 << 27) | 1) as u128;
-            let (mut text, mut rest) = (format!("{}.", odd >> 51).into_bytes(), odd);
+            // On or beside a double, or the midpoint of two: the hardest to round.
+            let halves = u128::from(1 << 53 | random.word() >> 11);
+            let (near, point) =
+                ((halves << 12) + random.below(65) as u128 - 32, 63 + random.below(3));
+            let (mut text, mut rest) = (format!("{}.", near >> point).into_bytes(), near);
             for _ in 0..decimals {
-                rest = rest % (1 << 51) * 10;
-                text.push(b'0' + (rest >> 51) as u8);
+                rest = rest % (1 << point) * 10;
+                text.push(b'0' + (rest >> point) as u8);
             }
             let exponent = ["", "", "e+00", "e+01", "e+09"][random.below(5)];
             text.extend(exponent.bytes());
@@ -91,7 +103,8 @@ mod tests {
             }
             let plain = str::from_utf8(&text).ok().and_then(|text| text.parse().ok());
             let fast = parse_long_decimal(&text);
-            if fast.is_some() || !is_spoiled && (16..=27).contains(&decimals) {
+            let is_double = halves % 2 == 0 && exponent.is_empty() && !is_spoiled;
+            if fast.is_some() || is_double && (17..=27).contains(&decimals) {
                 assert_eq!(fast, plain, "{}", text.escape_ascii());
             }
         }

@@ -47,7 +47,8 @@ pub fn distance_file(path: &Path) -> Option<PathBuf> {
         .then(|| Source::open(path))?
         .ok()?
         .into_document(true)
-        .ok()?;
+        .ok()?
+        .into_bytes();
     Control::parse(&text).ok()?.locate(path).ok()
 }
 

@@ -10,7 +10,6 @@ mod layout;
 mod market;
 pub mod mdf;
 mod narrow;
-mod plain;
 pub mod restraints;
 mod rows;
 mod sizes;
@@ -20,8 +19,10 @@ pub mod write;
 
 use std::path::{Path, PathBuf};
 
+use super::map::Document;
 use super::options::ReadOptions;
 use super::source::Source;
+use super::structure;
 use super::text::Lines;
 use crate::error::{Result, error};
 use crate::instance::Graph;
@@ -29,6 +30,11 @@ use build::{Declared, build};
 use rows::Rows;
 use sizes::Meaning;
 use table::Table;
+
+/// A piece of a long list stays in the cache.
+const PIECE_BYTES: usize = 1 << 15;
+/// More rows than any dialect is told by.
+const TELLING_ROWS: usize = 100;
 
 /// A text that has been recognized as a list.
 pub enum Dialect<'a> {
@@ -57,7 +63,7 @@ impl<'a> Dialect<'a> {
                     })
                 })?;
                 if may_be_stray {
-                    stray::check_is_list(&table)?;
+                    stray::check_is_list(&table, true)?;
                 }
                 Self::Table(table.into())
             }
@@ -76,9 +82,43 @@ pub struct Request<'a> {
 #[derive(Default)]
 pub struct ListReader {
     rows: Rows,
+    piece: Vec<u8>,
 }
 
 impl ListReader {
+    /// [`Self::read`] for a plain table, with no copy of all its text: touching that much fresh
+    /// memory would cost as much as parsing it. `None` leaves any other text, and every fault, to
+    /// that method.
+    pub fn read_in_pieces(
+        &mut self,
+        mut document: Document,
+        may_be_stray: bool,
+        Request { options, with_atoms, graph, .. }: Request,
+    ) -> Option<()> {
+        let (Self { rows, piece }, len) = (self, document.len());
+        let is_intact = |text: &&[u8]| memchr::memchr(0, text).is_none();
+        let head = document.take_lines(PIECE_BYTES, piece).filter(is_intact)?;
+        if structure::Dialect::detect(head).is_some() {
+            return None;
+        }
+        let Ok(Dialect::Table(table)) = Dialect::detect(head, false) else { return None };
+        if table.sizes.is_some() || may_be_stray && stray::check_is_list(&table, false).is_err() {
+            return None;
+        }
+        let layout = table.layout.ok().filter(|layout| layout.doubt.is_none())?;
+        rows.start(options.add_chain, with_atoms);
+        rows.reserve_for(len);
+        let mut lines = rows.read_table(&layout, table.rows).ok()?;
+        if rows.ends.len() < TELLING_ROWS {
+            return None;
+        }
+        while document.len() > 0 {
+            let text = document.take_lines(PIECE_BYTES, piece).filter(is_intact)?;
+            lines = rows.read_table(&layout, Lines::after(lines, text)).ok()?;
+        }
+        build(rows, Declared::default(), options, graph).ok()
+    }
+
     /// Fills the empty graph. Returns the file that the list is in, if the text only names that.
     pub fn read(
         &mut self,
@@ -97,7 +137,8 @@ impl ListReader {
                 let control = mdf::Control::parse(text)?;
                 let file = control.locate(path)?;
                 let mut read = || {
-                    let text = Source::open(&file)?.into_document(true)?;
+                    let text = Source::open(&file)?.into_document(true)?.into_bytes();
+                    rows.reserve_for(text.len());
                     rows.read_table(&control.layout, Lines::new(&text))?;
                     build(rows, Declared::default(), options, graph)
                 };
@@ -111,6 +152,7 @@ impl ListReader {
 
 fn read_table(table: Table, k: usize, rows: &mut Rows) -> Result<Declared> {
     let (layout, mut declared) = (table.layout?, Declared::default());
+    rows.reserve_for(table.rows.rest().len());
     rows.read_table(&layout, table.rows)?;
     if let Some(sizes) = table.sizes {
         match sizes.meaning(&rows.listed(), k)? {

@@ -2,14 +2,14 @@
 
 use hashbrown::HashMap;
 
-use super::cells::Separator;
+use super::cells::{Separator, starts_with_digit};
 use super::decimal::parse_long_decimal;
 use super::layout::Layout;
 use super::narrow::NarrowLayout;
-use super::plain::PlainRow;
 use super::sizes::Listed;
 use crate::error::{Result, bail, error};
 use crate::format::lengths::Lengths;
+use crate::format::plain::CellStarts;
 use crate::format::text::{Fields, Line, Lines, name, parse_label, parse_number, quoted};
 use crate::instance::edges::EdgeList;
 use crate::instance::{Atom, check_bounds, check_length};
@@ -44,12 +44,16 @@ impl Rows {
         Listed { edges: &self.ends, diagonal: &self.bare_labels }
     }
 
-    pub fn read_table(&mut self, layout: &Layout, mut lines: Lines) -> Result<()> {
-        // Growing would copy the rows and touch twice the memory. Room that is not used costs nothing.
-        let rows = (lines.rest().len() / 16).min(1 << 18);
+    /// Growing would copy the rows and touch twice the memory. Room that is not used costs nothing.
+    pub fn reserve_for(&mut self, text_bytes: usize) {
+        let rows = (text_bytes / 16).min(1 << 18);
         self.ends.reserve(rows);
         self.edges.lengths.reserve(rows);
         self.edges.lines.reserve(rows);
+    }
+
+    /// Returns the number of the last line.
+    pub fn read_table(&mut self, layout: &Layout, mut lines: Lines) -> Result<usize> {
         let narrow = NarrowLayout::of(layout).filter(|_| !self.ignores_lengths);
         loop {
             if let Some(narrow) = narrow {
@@ -62,7 +66,7 @@ impl Rows {
                 #[inline(always)]
                 || self.read_plain_rows(layout, &mut lines),
             )?;
-            let Some(line) = lines.next().transpose()? else { return Ok(()) };
+            let Some(line) = lines.next().transpose()? else { return Ok(lines.passed()) };
             self.read_row(layout, line)?;
         }
     }
@@ -100,14 +104,22 @@ impl Rows {
 
     /// Reads up to the first row that is not plain.
     #[inline(always)]
-    fn read_plain_rows(&mut self, layout: &Layout, lines: &mut Lines) -> Result<()> {
+    fn read_plain_rows(&mut self, layout: &Layout, outer: &mut Lines) -> Result<()> {
         let wanted = if self.with_atoms { layout.columns } else { layout.numeric_width() };
-        while let Some(row) = PlainRow::scan(lines.rest(), layout.separator, layout.columns, wanted)
-        {
+        let (shape, mut starts) =
+            (layout.separator.shape(layout.columns, wanted), CellStarts::default());
+        let mut lines = outer.clone();
+        while let Some(row) = shape.scan(lines.rest(), &mut starts).filter(starts_with_digit) {
             let line = lines.pass(row.len);
-            self.push(layout, line, |column| row.cell(column))
-                .map_err(|error| error.at_line(line))?;
+            self.push(
+                layout,
+                line,
+                #[inline(always)]
+                |column| row.cell(column),
+            )
+            .map_err(|error| error.at_line(line))?;
         }
+        *outer = lines;
         Ok(())
     }
 
@@ -168,15 +180,25 @@ pub fn label(text: &[u8]) -> Result<i64> {
 
 #[inline(always)]
 pub fn number(text: &[u8]) -> Result<f64> {
-    parse_long_decimal(text)
-        .or_else(|| parse_number(text))
-        .ok_or_else(|| error!(Invalid, "the length {} is not a number", quoted(text)))
+    if let Some(long) = parse_long_decimal(text) {
+        return Ok(long);
+    }
+    parse_number(text).ok_or_else(|| error!(Invalid, "the length {} is not a number", quoted(text)))
+}
+
+/// With no call, for the widths of a number that is printed in full.
+#[inline(always)]
+fn are_equal(a: &[u8], b: &[u8]) -> bool {
+    match a.len() {
+        len @ 16..=32 if len == b.len() => a[..16] == b[..16] && a[len - 16..] == b[len - 16..],
+        _ => a == b,
+    }
 }
 
 #[inline(always)]
 fn bounds(layout: &Layout, lower_text: &[u8], upper_text: &[u8]) -> Result<[f64; 2]> {
     let lower = check_length(number(lower_text)?)?;
-    if lower_text == upper_text {
+    if are_equal(lower_text, upper_text) {
         return Ok([lower; 2]);
     }
     let upper = number(upper_text)?;

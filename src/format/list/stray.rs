@@ -11,11 +11,12 @@ use crate::error::{Result, bail};
 use crate::format::lengths::Lengths;
 use crate::format::text::Fields;
 
-/// Fails, with the reason, if `table` is not plainly a list.
-pub fn check_is_list(table: &Table) -> Result<()> {
+/// Fails, with the reason, if `table` is not plainly a list. Its rows tell only if it `has_all`.
+pub fn check_is_list(table: &Table, has_all: bool) -> Result<()> {
+    let is_like_graph = |layout| has_all && is_like_graph(table, layout);
     let is_list = match (&table.header, &table.layout) {
         (_, Ok(layout)) if layout.has_atoms() => true,
-        (None, Ok(layout)) => layout.lengths != Lengths::Absent || is_like_graph(table, layout),
+        (None, Ok(layout)) => layout.lengths != Lengths::Absent || is_like_graph(layout),
         (Some(header), layout) => {
             let names_length = header.mentions_length();
             let names_pairs = header.ends.is_some() || header.starts_with_twins();
@@ -24,7 +25,7 @@ pub fn check_is_list(table: &Table) -> Result<()> {
             }
             header.ends.is_some()
                 || header.may_be_title() && header.has_values()
-                || layout.as_ref().is_ok_and(|layout| is_like_graph(table, layout))
+                || layout.as_ref().is_ok_and(is_like_graph)
         }
         (None, Err(_)) => false,
     };

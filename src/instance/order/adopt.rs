@@ -12,30 +12,42 @@ impl Instance {
         let (has_lengths, has_intervals) =
             (!edges.lengths.is_empty(), !edges.upper_bounds.is_empty());
         let placing_edges = template.first_edge_of(template.n as u32);
+        template.pruning.reserve(edges.len().saturating_sub(placing_edges));
         for (list, is_used) in [(&mut *lengths, has_lengths), (&mut *upper_bounds, has_intervals)] {
             list.clear();
-            list.resize(if is_used { placing_edges + edges.len() } else { 0 }, f64::NAN);
+            if is_used {
+                list.reserve(edges.len());
+                list.resize(placing_edges, f64::NAN);
+            }
         }
+        let mut pruning = std::mem::take(&mut template.pruning);
         for upper in 0..template.n as u32 {
-            let (mut slot, first) = (0, template.first_edge_of(upper));
+            let (mut references, end) =
+                (template.references(upper), template.first_edge_of(upper + 1));
             for &Link { lower, row } in edges.below(upper) {
                 // Both lists ascend.
-                let references = template.references(upper);
-                slot += references[slot..].iter().take_while(|&&u| u < lower).count();
-                let mut place = first + slot;
-                if references.get(slot) != Some(&lower) {
-                    place = placing_edges + template.pruning.len();
-                    template.pruning.push([lower, upper]);
+                while let [passed, rest @ ..] = references
+                    && *passed < lower
+                {
+                    references = rest;
                 }
-                if has_lengths {
-                    let [length, upper_bound] = edges.bounds(row as usize);
-                    lengths[place] = length;
+                let [length, upper_bound] = edges.bounds(row as usize);
+                if references.first() == Some(&lower) {
+                    let place = end - references.len();
+                    lengths.get_mut(place).into_iter().for_each(|slot| *slot = length);
                     upper_bounds.get_mut(place).into_iter().for_each(|slot| *slot = upper_bound);
+                } else {
+                    pruning.push([lower, upper]);
+                    if has_lengths {
+                        lengths.push(length);
+                    }
+                    if has_intervals {
+                        upper_bounds.push(upper_bound);
+                    }
                 }
             }
         }
-        lengths.truncate(template.edge_count());
-        upper_bounds.truncate(template.edge_count());
+        template.pruning = pruning;
         if !lengths.iter().zip(&*upper_bounds).any(|(lower, upper)| lower < upper) {
             upper_bounds.clear();
         }

@@ -83,7 +83,7 @@ impl AtomColumns {
         self.point.into_iter().chain(self.occupancy)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add<'a>(&self, cells: &impl Cells<'a>, sites: &mut Sites) -> Result<()> {
         let number = match cells.chosen(self.model) {
             [] | [b'1'] => 1,

@@ -5,9 +5,11 @@ use memchr::{memchr2, memrchr2};
 use super::atom_site::{AtomColumns, Cells, SPHERES, given};
 use crate::cancel;
 use crate::error::{Result, bail, error};
+use crate::format::plain::{CellStarts, RowShape};
 use crate::format::structure::sites::{Sites, parse_coordinate};
 use crate::format::text::{Fields, Line, Lines, is_blank, strip_keyword, trim};
 use crate::limits::MAX_LINE_BYTES;
+use crate::simd::vectorized;
 
 const ATOM_SITE: &str = "_atom_site.";
 /// How many lines, and words of each, may pass before the text shows itself as CIF.
@@ -37,6 +39,7 @@ pub fn read(text: &[u8], sites: &mut Sites, fields: &mut Fields) -> Result<()> {
         state: State::Outside,
         tags: Vec::new(),
         row: Vec::new(),
+        starts: CellStarts::default(),
         has_read_atoms: false,
     };
     let mut start = 0;
@@ -57,14 +60,17 @@ enum State {
 struct TextRow<F>(F);
 
 impl<'a, F: Fn(usize) -> &'a [u8]> Cells<'a> for TextRow<F> {
-    #[inline]
+    #[inline(always)]
     fn text(&self, column: usize) -> &'a [u8] {
         given(self.0(column))
     }
 
-    #[inline]
+    #[inline(always)]
     fn real(&self, column: usize) -> Result<Option<f64>> {
-        Some(self.text(column)).filter(|cell| !cell.is_empty()).map(parse_coordinate).transpose()
+        match self.text(column) {
+            [] => Ok(None),
+            cell => parse_coordinate(cell).map(Some),
+        }
     }
 }
 
@@ -74,6 +80,7 @@ struct CifReader<'a, 's> {
     tags: Vec<&'a [u8]>,
     /// The values so far of a row that does not fill exactly one plain line.
     row: Vec<&'a [u8]>,
+    starts: CellStarts,
     /// Whether this block has.
     has_read_atoms: bool,
 }
@@ -91,6 +98,12 @@ impl<'a> CifReader<'a, '_> {
                 let ahead = &lines.rest()[..lines.rest().len().min(MAX_LINE_BYTES)];
                 let plain = &ahead[..memchr2(b'_', b';', ahead).unwrap_or(ahead.len())];
                 lines.pass(memrchr2(b'\n', b'\r', plain).map_or(0, |end| end + 1));
+            }
+            if matches!(self.state, State::Atoms(_)) && self.row.is_empty() {
+                vectorized(
+                    #[inline(always)]
+                    || self.plain_atoms(text.len(), &mut lines, start),
+                )?;
             }
             if lines.rest().is_empty() {
                 break;
@@ -114,6 +127,30 @@ impl<'a> CifReader<'a, '_> {
             self.line(line, fields)?;
         }
         self.leave_loop()
+    }
+
+    /// Reads up to the first line that is not one plain row, in a text of `len` bytes.
+    #[inline(always)]
+    fn plain_atoms(&mut self, len: usize, lines: &mut Lines<'a>, start: &mut usize) -> Result<()> {
+        let (State::Atoms(atoms), columns) = (&self.state, self.tags.len()) else { return Ok(()) };
+        let shape = RowShape { gap: b'\t', is_csv: false, barred: b'_', columns, wanted: columns };
+        let starts = &mut self.starts;
+        while let Some(row) =
+            shape.scan(lines.rest(), starts).filter(|row| row.first_byte() != b';')
+        {
+            *start = len - lines.rest().len();
+            if lines.pass(row.len).is_multiple_of(LINES_BETWEEN_CANCEL_CHECKS) {
+                cancel::check()?;
+            }
+            atoms.add(
+                &TextRow(
+                    #[inline(always)]
+                    |column| row.cell(column),
+                ),
+                self.sites,
+            )?;
+        }
+        Ok(())
     }
 
     #[inline]
@@ -200,6 +237,7 @@ impl<'a> CifReader<'a, '_> {
             }
             let items =
                 self.tags.iter().map(|tag| strip_keyword(tag, ATOM_SITE).unwrap_or_default());
+            self.starts = CellStarts::default();
             self.state = State::Atoms(AtomColumns::new(&Vec::from_iter(items))?.into());
         }
         Ok(())
@@ -223,4 +261,49 @@ impl<'a> CifReader<'a, '_> {
 fn next_line<'a>(lines: &mut Lines<'a>) -> Result<Line<'a>> {
     let line = lines.next().ok_or_else(|| error!(Invalid, "the text field is never closed"))?;
     line.map_err(|_| error!(TooLarge, "the line is over the limit of {MAX_LINE_BYTES} bytes"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::structure::sites::Site;
+    use crate::random::Random;
+
+    /// A comment sends a line to the general rule.
+    #[test]
+    fn plain_rows_give_the_sites_of_the_general_rule() {
+        let (mut random, mut verdicts) = (Random::new(32, 0), [0; 2]);
+        let tags =
+            ["label_atom_id", "auth_seq_id", "Cartn_x", "Cartn_y", "Cartn_z", "label_alt_id"];
+        let odd =
+            ["?", ".", "'N'", "a_b", "_tag", "loop_", "#", ";", "", "1 2", "é", "1e1", "\x1a"];
+        let sites_of = |text: String| {
+            let mut sites = Sites::default();
+            sites.reset(&["N", "CA", "C"].map(String::from), false);
+            read(text.as_bytes(), &mut sites, &mut Fields::default())
+                .map_err(|it| it.to_string())?;
+            let names = |site: &Site| [site.number, site.alternate].map(|it| sites.names.text(it));
+            Ok::<_, String>(Vec::from_iter(
+                sites.list.iter().map(|it| (it.point, it.slot, names(it))),
+            ))
+        };
+        for _ in 0..2000 {
+            let mut lines = vec!["data_a".to_owned(), "loop_".to_owned()];
+            lines.extend(tags.map(|tag| format!("{ATOM_SITE}{tag}")));
+            let width = [1, 9, 20, 22][random.below(4)];
+            for row in 0..12 {
+                let mut cells = [(); 6].map(|()| format!("{:.3}", random.between(-20.0, 20.0)));
+                cells[0] = ["N", "CA", "C", "O"][row % 4].to_owned();
+                if random.below(12) == 0 {
+                    cells[random.below(6)] = odd[random.below(odd.len())].to_owned();
+                }
+                lines.push(cells.map(|cell| format!("{cell:width$}")).join([" ", "\t"][row / 9]));
+            }
+            let ending = ["\n", "\r\n", "\r"][random.below(3)];
+            let sites = sites_of(lines.join(ending));
+            assert_eq!(sites, sites_of(lines.join(&format!(" #{ending}"))), "{lines:#?}");
+            verdicts[usize::from(sites.is_ok())] += 1;
+        }
+        assert!(verdicts.iter().all(|&times| times > 400), "{verdicts:?}");
+    }
 }
