@@ -3,6 +3,9 @@
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
+pub const STEP: f64 = 1.0 / (1u64 << 53) as f64;
+
+#[derive(Clone)]
 pub struct Random(Xoshiro256PlusPlus);
 
 impl Random {
@@ -44,6 +47,20 @@ impl Random {
     /// Uniform in `[low, high)`.
     #[inline]
     pub fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * ((self.word() >> 11) as f64 / (1u64 << 53) as f64)
+        low + (high - low) * (self.steps() * STEP)
+    }
+
+    /// Uniform in `[0, 1)`, as a whole number of [`STEP`]s.
+    #[inline(always)]
+    pub fn steps(&mut self) -> f64 {
+        (self.word() >> 11) as f64
+    }
+
+    /// Lets `work` draw from a copy, which no other pointer can reach, and then catches up.
+    #[inline(always)]
+    pub fn in_registers(&mut self, work: impl FnOnce(&mut Self)) {
+        let mut copy = self.clone();
+        work(&mut copy);
+        *self = copy;
     }
 }

@@ -1,7 +1,8 @@
-//! 256-bit words, and the run-time choice of instructions for the kernels built on them.
+//! 256-bit words, four floats, and the run-time choice of instructions for the kernels built on them.
 //!
 //! A kernel is plain Rust, compiled twice: for the baseline target and for AVX2.
 
+use std::ops::{Add, Div, Mul, Sub};
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not};
 use std::sync::LazyLock;
 
@@ -100,6 +101,46 @@ impl Not for Bits256 {
         self ^ Self::ONES
     }
 }
+
+/// Four floats in one register. Each is rounded as it would be alone.
+#[derive(Clone, Copy)]
+pub struct Reals(Register);
+
+impl Reals {
+    #[inline(always)]
+    pub const fn new(reals: [f64; 4]) -> Self {
+        Self(bytemuck::must_cast(reals))
+    }
+
+    #[inline(always)]
+    pub const fn all(real: f64) -> Self {
+        Self::new([real; 4])
+    }
+
+    #[inline(always)]
+    pub fn get(self) -> [f64; 4] {
+        bytemuck::must_cast(self.0)
+    }
+}
+
+macro_rules! arithmetic {
+    ($op:tt, $trait:ident::$method:ident) => {
+        impl $trait for Reals {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                let (a, b) = (self.get(), other.get());
+                Self::new([a[0] $op b[0], a[1] $op b[1], a[2] $op b[2], a[3] $op b[3]])
+            }
+        }
+    };
+}
+
+arithmetic!(+, Add::add);
+arithmetic!(-, Sub::sub);
+arithmetic!(*, Mul::mul);
+arithmetic!(/, Div::div);
 
 /// Calls `kernel(k)`, with a constant for the usual dimensions so that its loops over K unroll.
 #[inline(always)]

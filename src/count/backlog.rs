@@ -1,7 +1,7 @@
 //! Counting many templates: the small ones wait until there are enough to fill the vector lanes.
 
 use super::counter::Counter;
-use super::lanes::{Packed, Schedule};
+use super::lanes::{Known, Packed, Schedule};
 use super::method::Method;
 use super::result::Count;
 use crate::instance::Template;
@@ -56,17 +56,36 @@ pub struct Backlog {
 }
 
 impl Backlog {
-    /// Takes `template`, if it suits the lanes. At most [`MOST_WAITING`] may wait.
+    /// Takes the valid `template`, if it suits the lanes. At most [`MOST_WAITING`] may wait.
     #[inline]
     pub fn take(&mut self, template: &Template, ticket: usize, method: Method) -> bool {
+        let known = if template.may_have_knots { Known::Valid } else { Known::Knotless };
+        self.take_as(known, template, ticket, method)
+    }
+
+    /// The same for any template. The lanes check what is not `known`.
+    #[inline]
+    pub fn take_as(
+        &mut self,
+        known: Known,
+        template: &Template,
+        ticket: usize,
+        method: Method,
+    ) -> bool {
         let suits = method.uses_lanes()
             && template.has_cliques
             && Packed::suits(template.k, template.n, template.pruning.len());
         if suits {
-            self.waiting.push(Packed::append(template, &mut self.bytes));
-            self.tickets.push(ticket);
+            self.take_packed(ticket, |bytes| Packed { known, ..Packed::append(template, bytes) });
         }
         suits
+    }
+
+    /// Takes the template that `append` adds to the bytes.
+    #[inline(always)]
+    pub fn take_packed(&mut self, ticket: usize, append: impl FnOnce(&mut Vec<u8>) -> Packed) {
+        self.waiting.push(append(&mut self.bytes));
+        self.tickets.push(ticket);
     }
 
     /// Passes on each count with its ticket, in order, and starts over.

@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use super::lanes::{Effort, Lanes, Packed, Schedule};
+use super::lanes::{Effort, Known, Lanes, Packed, Schedule};
 use super::paper::Matrices;
 use super::*;
 use crate::Template;
@@ -271,6 +271,26 @@ fn lanes_match_the_scalar_path_on_valid_and_damaged_templates() {
         }
     }
     assert!(refused > 300);
+}
+
+#[test]
+fn lanes_that_skip_their_checks_take_edges_in_any_order() {
+    let (mut random, mut schedule) = (Random::new(31, 0), Schedule::default());
+    let [knotless, knotted] = [[Family::Chain, Family::Tree], [Family::Glued, Family::Clique]];
+    for (k, families) in [(1, knotted), (3, knotless), (3, knotted), (4, [knotless[1], knotted[0]])]
+    {
+        let (mut bytes, mut packed, mut expected) = (Vec::new(), Vec::new(), Vec::new());
+        for index in 0..700 {
+            let recipe = Recipe::new(families[random.below(2)], k, k + random.below(40));
+            let mut template = recipe.instance(index).unwrap().template;
+            expected.push(Some(count(&template)));
+            template.pruning.sort_by_cached_key(|_| random.word());
+            let known = if template.may_have_knots { Known::Valid } else { Known::Knotless };
+            packed.push(Packed { known, ..Packed::append(&template, &mut bytes) });
+        }
+        let lanes = schedule.count(&bytes, packed.iter().copied().map(Some), true);
+        assert!(lanes.iter().zip(&packed).map(|(lane, it)| lane.get(it.branches())).eq(expected));
+    }
 }
 
 #[test]

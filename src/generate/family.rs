@@ -97,6 +97,16 @@ impl FromStr for Pruning {
     }
 }
 
+/// What a recipe asks of one instance.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Size {
+    pub k: usize,
+    pub n: usize,
+    /// The pruning edges that are wanted, and the largest difference between their ends.
+    pub edges: usize,
+    pub span: usize,
+}
+
 impl Pruning {
     pub(super) fn edges(self, n: usize) -> usize {
         let wanted = match self {

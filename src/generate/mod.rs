@@ -7,6 +7,7 @@ mod recipe;
 mod scatter;
 mod sensor;
 mod sets;
+mod small;
 
 #[cfg(test)]
 mod tests;
@@ -14,3 +15,4 @@ mod tests;
 pub use family::{Family, Pruning};
 pub use recipe::Recipe;
 pub(crate) use recipe::Workspace;
+pub(crate) use small::SmallTemplate;

@@ -1,10 +1,11 @@
 //! A numbered sequence of instances.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
-use super::family::{Family, Pruning};
+use super::family::{Family, Pruning, Size};
 use super::growth::{self, CliqueGrowth};
 use super::sensor::{self, Network};
+use super::small::SmallTemplate;
 use super::{backbone, scatter};
 use crate::error::{Result, bail};
 use crate::instance::backbone::{CellList, DEFAULT_CUTOFF, check_cutoff};
@@ -61,6 +62,7 @@ pub struct Recipe {
 /// The buffers that generation reuses.
 #[derive(Default)]
 pub(crate) struct Workspace {
+    small: SmallTemplate,
     growth: CliqueGrowth,
     network: Network,
     cells: CellList,
@@ -179,20 +181,50 @@ impl Recipe {
         JOB_EDGES.div_ceil(self.most_edges()).next_power_of_two()
     }
 
-    /// Overwrites `instance`, for a checked recipe.
-    pub(crate) fn fill(
+    /// The draws of the instance numbered `index`, after those of its size.
+    #[inline(always)]
+    pub(super) fn start(&self, index: u64) -> (Size, Random) {
+        let (mut random, (&least, &most)) =
+            (Random::new(self.seed, index), (self.n.start(), self.n.end()));
+        let above = random.below(most - least + 1);
+        let size = |n: usize| {
+            let (edges, span) = (self.pruning.edges(n), self.max_span.unwrap_or(n).min(n - 1));
+            Size { k: self.k, n, edges, span }
+        };
+        // A fixed size need not wait for the draw.
+        (if least == most { size(least) } else { size(least + above) }, random)
+    }
+
+    /// Shows `visit` each of the `indices` with its template alone, if that is small.
+    #[inline]
+    pub(crate) fn each_small(
         &self,
-        index: u64,
-        workspace: &mut Workspace,
-        instance: &mut Instance,
+        indices: Range<u64>,
+        small: &mut SmallTemplate,
+        mut visit: impl FnMut(u64, Option<&SmallTemplate>) -> Result<()>,
     ) -> Result<()> {
-        let random = &mut Random::new(self.seed, index);
-        let n = self.n.start() + random.below(self.n.end() - self.n.start() + 1);
-        let (edges, span) = (self.pruning.edges(n), self.max_span.unwrap_or(n).min(n - 1));
-        instance.clear_details();
-        let Instance { template, atoms, points, .. } = instance;
-        let has_lengths = self.distances || self.widen > 0.0;
-        template.reset(self.k, n);
+        let mut next = self.start(indices.start);
+        for index in indices {
+            // Seeding one ahead hides its wait.
+            let (size, mut random) = std::mem::replace(&mut next, self.start(index + 1));
+            let is_small = match self.family {
+                Family::Backbone => small.draw_backbone(self.cutoff, size, &mut random),
+                family => small.draw(family, size, &mut random),
+            };
+            visit(index, is_small.then_some(small))?;
+        }
+        Ok(())
+    }
+
+    /// The template, and the points if it is made from them.
+    pub(super) fn draw_plainly(
+        &self,
+        size @ Size { k, n, edges, span }: Size,
+        workspace: &mut Workspace,
+        Instance { template, points, .. }: &mut Instance,
+        random: &mut Random,
+    ) -> Result<()> {
+        template.reset(k, n);
         match self.family {
             Family::Chain => template.fill_chain(),
             Family::Tree => growth::tree(template, random),
@@ -202,9 +234,6 @@ impl Recipe {
             Family::Sensor => workspace.network.draw(self.radius, template, points, random)?,
             Family::Backbone => {
                 backbone::fold(n, random, points);
-                if self.points || has_lengths {
-                    atoms.extend((0..n).map(backbone::glycine_atom));
-                }
                 workspace.cells.build_chain(points.as_chunks().0, self.cutoff, template)?;
                 if self.max_span.is_some() {
                     template.pruning.retain(|[lower, upper]| (upper - lower) as usize <= span);
@@ -212,7 +241,29 @@ impl Recipe {
             }
         }
         if matches!(self.family, Family::Chain | Family::Tree | Family::Clique | Family::Random) {
-            scatter::top_up(template, edges, span, random);
+            scatter::top_up(template, size, random);
+        }
+        Ok(())
+    }
+
+    /// Overwrites `instance`, for a checked recipe.
+    pub(crate) fn fill(
+        &self,
+        index: u64,
+        workspace: &mut Workspace,
+        instance: &mut Instance,
+    ) -> Result<()> {
+        let &mut (size @ Size { n, .. }, ref mut random) = &mut self.start(index);
+        instance.clear_details();
+        if workspace.small.draw(self.family, size, random) {
+            workspace.small.copy_to(&mut instance.template);
+        } else {
+            self.draw_plainly(size, workspace, instance, random)?;
+        }
+        let Instance { atoms, points, .. } = instance;
+        let has_lengths = self.distances || self.widen > 0.0;
+        if self.family == Family::Backbone && (self.points || has_lengths) {
+            atoms.extend((0..n).map(backbone::glycine_atom));
         }
         if points.is_empty() && (self.points || has_lengths) {
             points.extend((0..self.k * n).map(|_| random.between(-1.0, 1.0)));

@@ -128,20 +128,66 @@ fn a_widened_length_stays_in_its_interval() {
 }
 
 #[test]
+fn small_templates_are_those_of_the_plain_generators() {
+    let (mut random, mut workspace, mut taken) = (Random::new(28, 0), Workspace::default(), 0);
+    let (mut small, mut plain) = (SmallTemplate::default(), Instance::empty());
+    let mut copy = plain.template.clone();
+    for index in 0..20_000 {
+        let (family, k) = (SYNTHETIC[index % 4], 1 + random.below(8));
+        let mut recipe = Recipe::new(family, k, k + random.below(67 - k));
+        recipe.pruning = Pruning::PerVertex([0.0, 0.25, 1.0, 7.0][random.below(4)]);
+        recipe.max_span = random.coin().then(|| random.below(40));
+        let (size, mut draws) = recipe.start(index as u64);
+        let mut plain_draws = draws.clone();
+        if small.draw(family, size, &mut draws) {
+            recipe.draw_plainly(size, &mut workspace, &mut plain, &mut plain_draws).unwrap();
+            small.copy_to(&mut copy);
+            // The copy would hide a repeated edge.
+            assert_eq!(
+                usize::from(small.append(&mut Vec::new()).pruning_edges),
+                copy.pruning.len()
+            );
+            assert_eq!(copy, plain.template, "{recipe:?}");
+            assert_eq!(copy.may_have_knots, plain.template.may_have_knots);
+            taken += 1;
+        }
+        assert_eq!(draws.word(), plain_draws.word(), "{recipe:?}");
+    }
+    assert!(taken > 7000, "{taken}");
+}
+
+#[test]
+fn small_backbones_are_those_of_the_plain_generator() {
+    let (mut random, mut small) = (Random::new(29, 0), SmallTemplate::default());
+    for index in 0..2000 {
+        let mut recipe = Recipe::new(Family::Backbone, 3, 3 + random.below(64));
+        recipe.cutoff = [1.0, 4.0, 5.0, 9.0, 1e3][random.below(5)];
+        recipe.max_span = random.coin().then(|| random.below(40));
+        let plain = recipe.instance(index).unwrap().template;
+        let compare = |_, small: Option<&SmallTemplate>| {
+            assert_eq!(small.is_some(), plain.n <= 64);
+            let mut copy = plain.clone();
+            small.inspect(|small| small.copy_to(&mut copy));
+            assert_eq!(copy, plain, "{recipe:?}");
+            assert!(small.is_none_or(|small| {
+                usize::from(small.append(&mut Vec::new()).pruning_edges) == plain.pruning.len()
+            }));
+            Ok(())
+        };
+        recipe.each_small(index..index + 1, &mut small, compare).unwrap();
+    }
+}
+
+#[test]
 fn edges_as_bits_match_sorted_lists() {
     let mut random = Random::new(28, 0);
     for index in 0..2000 {
         let (k, n) = (1 + random.below(5), 20 + random.below(45));
         let template = Recipe::new(Family::Clique, k, n).instance(index).unwrap().template;
-        let (mut bits, mut list, wanted) =
-            (template.clone(), template.clone(), n / 2 + random.below(n));
-        scatter::draw_few(&mut bits, wanted, n - 1, &mut Random::new(index, 1));
-        scatter::draw_many(&mut list, wanted, n - 1, &mut Random::new(index, 1));
-        assert_eq!(bits, list);
-
+        let mut bits = template.clone();
         bits.pruning.extend(template.edges().filter(|_| random.coin()));
         bits.pruning.reverse();
-        list.pruning.clone_from(&bits.pruning);
+        let mut list = bits.clone();
         bits.normalize_pruning();
         list.sort_pruning();
         assert_eq!(bits, list);

@@ -4,8 +4,9 @@ use super::measure::squared_distance;
 use super::template::Template;
 use crate::cancel;
 use crate::error::{Result, bail, error};
+use crate::gf2::ones;
 use crate::limits::check_shape;
-use crate::simd::vectorized;
+use crate::simd::{Reals, vectorized};
 
 /// The atoms of each residue, in order.
 pub const BACKBONE: [&str; 3] = ["N", "CA", "C"];
@@ -39,10 +40,15 @@ impl CellList {
         template.reset(k, n);
         template.fill_chain();
 
-        // A pair at exactly the cutoff counts, whichever way its decimals round.
-        let reach = cutoff * (1.0 + 1e-12);
+        let reach = reach_of(cutoff);
         if n <= FEW_ATOMS {
-            try_all_pairs(points, reach, &mut template.pruning);
+            let near = vectorized(
+                #[inline(always)]
+                || contacts(points, cutoff),
+            );
+            for (upper, &lowers) in (0..).zip(&near[..n]) {
+                template.pruning.extend(ones(&[lowers]).map(|lower| [lower as u32, upper]));
+            }
             return Ok(());
         }
         let most_contacts = (1 << 24) + 64 * n;
@@ -89,54 +95,34 @@ impl CellList {
     }
 }
 
-fn try_all_pairs(points: &[[f64; 3]], reach: f64, pairs: &mut Vec<[u32; 2]>) {
+/// A pair at exactly the cutoff counts, whichever way its decimals round.
+#[inline(always)]
+fn reach_of(cutoff: f64) -> f64 {
+    cutoff * (1.0 + 1e-12)
+}
+
+/// For each of a few atoms: a bit for each one within `cutoff` that comes before its predecessors.
+#[inline(always)]
+pub fn contacts(points: &[[f64; 3]], cutoff: f64) -> [u64; FEW_ATOMS] {
     const WIDTH: usize = 4;
-    let (mut axes, mut near) = ([[0.0; FEW_ATOMS]; 3], [0; FEW_ATOMS]);
-    for (atom, point) in points.iter().enumerate() {
-        (0..3).for_each(|axis| axes[axis][atom] = point[axis]);
+    let (mut near, reach) = ([0; FEW_ATOMS], reach_of(cutoff));
+    for first in (WIDTH..points.len()).step_by(WIDTH) {
+        let upper = |place: usize| &points[(first + place).min(points.len() - 1)];
+        let (a, b, c, d) = (upper(0), upper(1), upper(2), upper(3));
+        let mut found = [0; WIDTH];
+        for lower in points[..first].iter().rev() {
+            let apart =
+                |on: usize| Reals::all(lower[on]) - Reals::new([a[on], b[on], c[on], d[on]]);
+            let (x, y, z) = (apart(0), apart(1), apart(2));
+            for (found, squared) in found.iter_mut().zip((x * x + y * y + z * z).get()) {
+                *found = 2 * *found + u64::from(squared <= reach * reach);
+            }
+        }
+        for (place, near) in near[first..][..WIDTH].iter_mut().enumerate() {
+            *near = found[place] & ((1 << (first + place - 3)) - 1);
+        }
     }
-    vectorized(
-        #[inline(always)]
-        || {
-            for (upper, point) in points.iter().enumerate().skip(4) {
-                let (mut found, mut bits): (_, [u64; WIDTH]) =
-                    ([0; WIDTH], std::array::from_fn(|place| 1 << place));
-                let [xs, ys, zs] = axes
-                    .each_ref()
-                    .map(|axis| &axis.as_chunks::<WIDTH>().0[..(upper - 3).div_ceil(WIDTH)]);
-                for ((xs, ys), zs) in xs.iter().zip(ys).zip(zs) {
-                    for place in 0..WIDTH {
-                        let [x, y, z] =
-                            [xs[place] - point[0], ys[place] - point[1], zs[place] - point[2]];
-                        found[place] |=
-                            if x * x + y * y + z * z <= reach * reach { bits[place] } else { 0 };
-                        bits[place] <<= WIDTH;
-                    }
-                }
-                near[upper] =
-                    found.iter().fold(0, |all, bits| all | bits) & ((1 << (upper - 3)) - 1);
-            }
-            // An atom has few contacts, so that many are written whether it has them or not.
-            let (near, mut len) = (&near[..points.len()], 0);
-            let total = near.iter().map(|lowers| lowers.count_ones() as usize).sum();
-            pairs.resize(total + WIDTH, [0; 2]);
-            for (upper, &(mut lowers)) in (0..).zip(near) {
-                let (mut at, end) = (len, len + lowers.count_ones() as usize);
-                loop {
-                    for pair in &mut pairs[at..][..WIDTH] {
-                        *pair = [lowers.trailing_zeros(), upper];
-                        lowers &= lowers.wrapping_sub(1);
-                    }
-                    at += WIDTH;
-                    if at >= end {
-                        break;
-                    }
-                }
-                len = end;
-            }
-            pairs.truncate(total);
-        },
-    );
+    near
 }
 
 fn cell_of(point: &[f64; 3], side: f64) -> [i64; 3] {

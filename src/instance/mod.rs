@@ -9,7 +9,7 @@ mod graph;
 mod measure;
 pub(crate) mod order;
 mod ordered;
-pub(crate) mod small_edges;
+mod small_edges;
 pub(crate) mod template;
 mod validate;
 

@@ -16,11 +16,6 @@ impl SmallEdges {
     }
 
     #[inline(always)]
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline(always)]
     pub fn insert_if(&mut self, is_wanted: bool, [lower, upper]: [u32; 2]) {
         let (lowers, bit) =
             (&mut self.lowers[upper as usize % Self::MOST_VERTICES], u64::from(is_wanted));

@@ -20,7 +20,7 @@ use crate::count::backlog::{Backlog, MOST_WAITING};
 use crate::count::{CountBounds, Counter, Method};
 use crate::error::{Error, Result};
 use crate::format::{Format, Writer};
-use crate::generate::{Recipe, Workspace};
+use crate::generate::{Recipe, SmallTemplate, Workspace};
 use crate::instance::order::Orderer;
 use crate::instance::{Graph, Ordered};
 
@@ -189,6 +189,7 @@ impl Census {
 /// One worker's buffers.
 #[derive(Default)]
 struct Tallier {
+    small: SmallTemplate,
     generator: Workspace,
     graph: Graph,
     orderer: Orderer,
@@ -204,7 +205,8 @@ impl Tallier {
         keep: Option<&Keep>,
         parcel: &mut Parcel<Findings>,
     ) -> Result<()> {
-        let (Self { generator, graph, orderer, counter, backlog }, first) = (self, indices.start);
+        let (Self { small, generator, graph, orderer, counter, backlog }, first) =
+            (self, indices.start);
         let mut add = |index: u64, bounds: CountBounds| {
             parcel.tally.add_result(Some(&bounds));
             parcel
@@ -212,12 +214,17 @@ impl Tallier {
                 .wanted
                 .extend(keep.is_some_and(|keep| keep.wants(&bounds)).then_some(index));
         };
-        let generated = indices.into_iter().try_for_each(|index| {
+        let generated = recipe.each_small(indices, small, |index, small| {
+            let ticket = (index - first) as usize;
+            if let Some(small) = small {
+                backlog.take_packed(ticket, |bytes| small.append(bytes));
+                return Ok(());
+            }
             let place =
                 |error: Error| error.at(format_args!("{}:{}", key(recipe).join(":"), index + 1));
             recipe.fill_in_order(index, generator, orderer, graph).map_err(place)?;
             let template = &graph.instance.template;
-            if !backlog.take(template, (index - first) as usize, Method::Structured) {
+            if !backlog.take(template, ticket, Method::Structured) {
                 add(index, counter.bound(template)?);
             }
             Ok(())

@@ -11,6 +11,7 @@ use crate::batch::results::Parcel;
 use crate::batch::summary::{Summary, Tally};
 use crate::cancel;
 use crate::count::backlog::{Backlog, MOST_WAITING};
+use crate::count::lanes::Known;
 use crate::count::{CountBounds, Counter, Method};
 use crate::error::Result;
 use crate::format::origin::Id;
@@ -111,7 +112,7 @@ impl GraphCounter<'_> {
             let result =
                 fill(index, graph).and_then(|()| match (graph.stated, &graph.instance.template) {
                     (Stated::Template | Stated::ValidTemplate, template)
-                        if backlog.take(template, row, *method) =>
+                        if backlog.take_as(Known::Nothing, template, row, *method) =>
                     {
                         Ok(Counted::of(template, CountBounds::default()))
                     }

@@ -8,7 +8,7 @@ use crate::batch::jobs::Worker;
 use crate::batch::pipeline::Outlet;
 use crate::batch::results::{Parcel, Results};
 use crate::count::backlog::{Backlog, MOST_WAITING};
-use crate::count::lanes::{LaneCount, Packed, Schedule};
+use crate::count::lanes::{Known, LaneCount, Packed, Schedule};
 use crate::count::{CountBounds, Counter, Method};
 use crate::error::Result;
 use crate::format::binary::blocks::Block;
@@ -200,7 +200,8 @@ impl<S: RowSink> Worker for CountWorker<S> {
 fn packed(record: &Record) -> Option<Packed> {
     let &Record { start, k, n, pruning_edges, .. } = record;
     let suits = record.is_plain() && Packed::suits(k.into(), n as usize, pruning_edges as usize);
-    suits.then_some(Packed { start, k, n: n as u8, pruning_edges: pruning_edges as u16 })
+    let (n, pruning_edges) = (n as u8, pruning_edges as u16);
+    suits.then_some(Packed { start, k, n, pruning_edges, known: Known::Nothing })
 }
 
 #[inline(always)]

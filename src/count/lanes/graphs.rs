@@ -1,6 +1,7 @@
 //! The predecessor sets of one group of templates.
 
 use super::matrix::Matrix;
+use super::packed::Known;
 use crate::simd::Bits256;
 
 /// The eight bits of one byte of every lane, lowest first.
@@ -11,6 +12,8 @@ pub struct Graphs {
     pub k: usize,
     /// The largest in any lane.
     pub n: usize,
+    /// Of every lane.
+    pub known: Known,
     /// The bits of the predecessor bytes: 64 planes for each eight bytes.
     pub planes: Vec<[Bits256; 64]>,
     /// The pruning edges of all lanes, and some room.

@@ -2,7 +2,7 @@
 
 use super::graphs::Graphs;
 use super::matrix::{Matrix, zero};
-use super::packed::Packed;
+use super::packed::{Known, Packed};
 use super::ranks::LaneRanks;
 use super::totals::{LaneCounts, Total, Totals};
 use crate::simd::{Bits256, vectorized};
@@ -37,7 +37,11 @@ impl Lanes {
                 let Self { graphs, spare, reflecting, ranks } = self;
                 let (mut totals, mut pruning) = (Totals::default(), std::mem::take(spare));
                 graphs.load(bytes, templates, &mut pruning);
-                check_cliques(graphs, &pruning);
+                if graphs.known == Known::Knotless {
+                    graphs.knot_ends.iter_mut().for_each(Vec::clear);
+                } else {
+                    check_cliques(graphs, &pruning);
+                }
                 totals.is_valid = Total::of(&[!graphs.invalid]);
                 let mut may_be_tied = Bits256::ZERO;
                 if effort != Effort::CountAlone {

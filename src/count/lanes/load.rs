@@ -2,7 +2,7 @@
 
 use super::graphs::{BytePlanes, Graphs, set_planes};
 use super::matrix::{Matrix, Strip, any};
-use super::packed::{LANES, Packed};
+use super::packed::{Known, LANES, Packed};
 use crate::gf2::transpose::transpose;
 use crate::simd::Bits256;
 
@@ -12,20 +12,34 @@ impl Graphs {
     pub fn load(&mut self, bytes: &[u8], templates: &[Packed], pruning: &mut Matrix) {
         assert!(templates.len() <= LANES);
         self.k = templates[0].k.into();
-        self.n = templates.iter().map(|template| usize::from(template.n)).fold(self.k, usize::max);
+        let (mut n, mut known, mut edges) = (templates[0].k, Known::Knotless, 0);
+        for template in templates {
+            (n, known) = (n.max(template.n), known.min(template.known));
+            edges += usize::from(template.pruning_edges);
+        }
+        (self.n, self.known) = (n.into(), known);
         self.invalid = Bits256::ZERO;
         self.mark_present(templates);
         self.slice_predecessors(bytes, templates);
         self.decode_predecessors();
-        self.scatter_pruning(bytes, templates, pruning);
+        self.list_edges(bytes, templates, edges);
+        if self.known == Known::Nothing {
+            self.check_edges(edges);
+        }
+        self.scatter_pruning(edges, pruning);
     }
 
     #[inline(always)]
     fn mark_present(&mut self, templates: &[Packed]) {
         self.present.clear();
         self.present.resize(self.n, Bits256::ZERO);
-        for (lane, template) in templates.iter().enumerate() {
-            self.present[usize::from(template.n) - 1].set(lane);
+        for (quarter, templates) in templates.chunks(64).enumerate() {
+            let mut first = 0;
+            for run in templates.chunk_by(|a, b| a.n == b.n) {
+                let lanes = u64::MAX >> (64 - run.len()) << first;
+                *self.present[usize::from(run[0].n) - 1].word_mut(quarter) |= lanes;
+                first += run.len();
+            }
         }
         for vertex in (1..self.n).rev() {
             let later = self.present[vertex];
@@ -42,16 +56,20 @@ impl Graphs {
         let last = &bytes[bytes.len().saturating_sub(32)..];
         let mut padded = [0; 64];
         padded[32 - last.len()..32].copy_from_slice(last);
+        let mut starts = [0; LANES];
+        starts.iter_mut().zip(templates).for_each(|(start, template)| *start = template.start);
         for (run, words) in self.planes[..4 * runs].as_chunks_mut::<4>().0.iter_mut().enumerate() {
-            for (quarter, templates) in (0..4).zip(templates.chunks(64)) {
-                for (row, template) in (0..64).zip(templates) {
-                    let start = template.start + 32 * run;
+            for row in 0..64 {
+                let mut lanes = [Bits256::ZERO; 4];
+                for (quarter, lane) in lanes.iter_mut().enumerate() {
+                    let start = starts[64 * quarter + row] + 32 * run;
                     let run = bytes
                         .get(start..start + 32)
                         .unwrap_or_else(|| &padded[32 - bytes.len().saturating_sub(start)..][..32]);
-                    for (planes, &word) in words.iter_mut().zip(run.as_chunks().0) {
-                        *planes[row].word_mut(quarter) = u64::from_le_bytes(word);
-                    }
+                    *lane = bytemuck::pod_read_unaligned(run);
+                }
+                for (word, planes) in words.iter_mut().enumerate() {
+                    planes[row] = Bits256::new(lanes.map(|lane| u64::from_le(lane.words()[word])));
                 }
             }
             for planes in words.iter_mut().take(words_in_use - 4 * run) {
@@ -65,11 +83,13 @@ impl Graphs {
         self.predecessors.reset_lower(self.n);
         for vertex in self.k..self.n {
             let (set, present) = (set_planes(&self.planes, self.k, vertex), self.present[vertex]);
-            let mut ascending = less(&set[self.k - 1], &constant(vertex));
-            for pair in set.windows(2) {
-                ascending &= less(&pair[0], &pair[1]);
+            if self.known == Known::Nothing {
+                let mut ascending = less(&set[self.k - 1], &constant(vertex));
+                for pair in set.windows(2) {
+                    ascending &= less(&pair[0], &pair[1]);
+                }
+                self.invalid |= present & !ascending;
             }
-            self.invalid |= present & !ascending;
 
             // An index is two bits within a strip, three among eight strips, and three more. Only an
             // invalid lane can set an entry past the diagonal.
@@ -94,51 +114,55 @@ impl Graphs {
     /// Lists the edges of all lanes, so that no branch depends on how many one has. Read as a
     /// little-endian number an edge sorts by its upper end first, and its lane goes above that.
     #[inline(always)]
-    fn list_edges(&mut self, bytes: &[u8], templates: &[Packed]) -> usize {
+    fn list_edges(&mut self, bytes: &[u8], templates: &[Packed], total: usize) {
         const AT_ONCE: usize = 16;
-        let total = templates.iter().map(|template| usize::from(template.pruning_edges)).sum();
         self.edges.resize(self.edges.len().max(1 + total + AT_ONCE), 0);
         // The first stays 0, to come before them all.
-        let mut len = 1;
+        let (k, mut keys) = (self.k, &mut self.edges[1..]);
         for (lane, template) in (0..).zip(templates) {
-            let edges = bytes[template.start + template.branches() * self.k..].as_chunks().0;
-            let copy = |to: &mut [u32], from: &[[u8; 2]]| {
-                to.iter_mut().zip(from).for_each(|(key, &edge)| {
-                    *key = lane << 16 | u32::from(u16::from_le_bytes(edge))
-                });
-            };
-            match (usize::from(template.pruning_edges), edges.first_chunk::<AT_ONCE>()) {
-                (..=AT_ONCE, Some(edges)) => copy(&mut self.edges[len..][..AT_ONCE], edges),
-                (many, _) => copy(&mut self.edges[len..][..many], edges),
+            let (start, len) = (template.start + template.branches() * k, template.pruning_edges);
+            let key = |edge: [u8; 2]| lane << 16 | u32::from(u16::from_le_bytes(edge));
+            let edges = bytes[start..].as_chunks().0;
+            match (edges.first_chunk::<AT_ONCE>(), keys.first_chunk_mut()) {
+                (Some(edges), Some(keys)) if usize::from(len) <= AT_ONCE => *keys = edges.map(key),
+                _ => keys.iter_mut().zip(&edges[..len.into()]).for_each(|(to, &at)| *to = key(at)),
             }
-            len += usize::from(template.pruning_edges);
+            keys = &mut keys[len.into()..];
         }
-        total
     }
 
+    /// Marks the lanes whose edges are out of order or range, and drops those edges.
     #[inline(always)]
-    fn scatter_pruning(&mut self, bytes: &[u8], templates: &[Packed], pruning: &mut Matrix) {
-        pruning.reset_lower(self.n);
-        let (len, n) = (self.list_edges(bytes, templates), self.n as u32);
+    fn check_edges(&mut self, total: usize) {
+        let n = self.n as u32;
         let is_faulty = |previous: u32, key: u32| {
             (key <= previous) | (key & 0xff >= key >> 8 & 0xff) | (key >> 8 & 0xff >= n)
         };
-        let (keys, mut any_fault) = (&mut self.edges[..len + 1], false);
+        let (keys, mut faults) = (&mut self.edges[..total + 1], 0);
         for (&previous, &key) in keys.iter().zip(&keys[1..]) {
-            any_fault |= is_faulty(previous, key);
+            faults |= u32::from(is_faulty(previous, key));
         }
-        for at in (1..if any_fault { len + 1 } else { 0 }).rev() {
+        for at in (1..if faults != 0 { total + 1 } else { 0 }).rev() {
             if is_faulty(keys[at - 1], keys[at]) {
                 self.invalid.set(keys[at] as usize >> 16);
                 // Entry (0, 0) is never read.
                 keys[at] = 0;
             }
         }
-        let (entries, stride) = pruning.entries_mut();
+    }
+
+    #[inline(always)]
+    fn scatter_pruning(&mut self, total: usize, pruning: &mut Matrix) {
+        pruning.reset_lower(self.n);
+        let ((entries, stride), keys) = (pruning.entries_mut(), &mut self.edges[1..][..total]);
+        // In a pass of its own, which takes vectors, each key becomes the place of its bit.
+        for key in &mut *keys {
+            let (lower, upper, lane) = (*key & 0xff, *key >> 8 & 0xff, *key >> 16);
+            *key = (upper * stride as u32 + lower) * LANES as u32 + lane;
+        }
         let words: &mut [u64] = bytemuck::cast_slice_mut(entries);
-        for &key in &keys[1..] {
-            let [lower, upper, lane, _] = key.to_le_bytes().map(usize::from);
-            words[4 * (upper * stride + lower) + lane / 64] |= 1 << (lane % 64);
+        for &bit in &*keys {
+            words[bit as usize / 64] |= 1 << (bit % 64);
         }
         // An edge ends past the seed, at a vertex that its lane has.
         for vertex in 1..self.n {

@@ -15,6 +15,6 @@ mod totals;
 
 #[cfg(any(test, feature = "internals"))]
 pub use kernel::{Effort, Lanes};
-pub use packed::Packed;
+pub use packed::{Known, Packed};
 pub use schedule::Schedule;
 pub use totals::LaneCount;

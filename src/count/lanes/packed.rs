@@ -8,7 +8,18 @@ pub const LANES: usize = 256;
 
 /// Where a full group takes as long as its templates do one by one; `docs/performance.md` has the
 /// measurement. It is below 256, since totals and indices are one byte.
-pub const BREAK_EVEN_N: usize = 150;
+pub const BREAK_EVEN_N: usize = 128;
+
+/// What the lanes need not find out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Known {
+    #[default]
+    Nothing,
+    /// It is valid, but that its pruning edges may be in any order.
+    Valid,
+    /// That, and it has no knot.
+    Knotless,
+}
 
 /// Where a template lies in a buffer: its predecessor sets, then its pruning edges.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,6 +28,7 @@ pub struct Packed {
     pub k: u8,
     pub n: u8,
     pub pruning_edges: u16,
+    pub known: Known,
 }
 
 impl Packed {
@@ -37,15 +49,25 @@ impl Packed {
             k: template.k as u8,
             n: template.n as u8,
             pruning_edges: template.pruning.len() as u16,
+            known: Known::Nothing,
         }
     }
 
+    /// It sorts the pruning edges.
     pub fn unpack(&self, bytes: &[u8], template: &mut Template) {
+        let (sets, edges) = bytes[self.start..].split_at(self.branches() * usize::from(self.k));
+        self.widen(sets, edges.as_chunks().0, template);
+    }
+
+    /// The same, from where its two parts start.
+    pub fn widen(&self, sets: &[u8], edges: &[[u8; 2]], template: &mut Template) {
         template.reset(self.k.into(), self.n.into());
-        let (sets, edges) = bytes[self.start..].split_at(self.branches() * template.k);
+        template.may_have_knots = self.known != Known::Knotless;
+        let (sets, edges) =
+            (&sets[..self.branches() * template.k], &edges[..self.pruning_edges.into()]);
         template.predecessors.extend(sets.iter().map(|&index| u32::from(index)));
-        let edges = &edges.as_chunks::<2>().0[..self.pruning_edges.into()];
         template.pruning.extend(edges.iter().map(|edge| edge.map(u32::from)));
+        template.normalize_pruning();
     }
 
     /// The vertices past the seed.
