@@ -119,6 +119,48 @@ fn an_archive_gives_the_rows_of_its_folder_in_any_shards() {
 }
 
 #[test]
+fn a_link_is_followed_or_has_a_row() {
+    use tar::EntryType::{Link, Regular, Symlink};
+    let folder = Folder::new();
+    let (list, long) = (folder.read("peptide.nmr"), "long".repeat(40));
+    let mut builder = tar::Builder::new(Vec::new());
+    for (name, kind, target, bytes) in [
+        (&*long, Regular, "", &list[..]),
+        ("notes", Regular, "", b"Nothing to count.\n"),
+        ("copy", Link, &long, b""),
+        ("more notes", Link, "notes", b""),
+        ("later", Regular, "", &folder.read("examples.jsonl")),
+        ("later copy", Link, "later", b""),
+        ("copy of copy", Link, "copy", b""),
+        ("broken", Link, "absent", b""),
+        ("symbolic", Symlink, "later", b""),
+        (".hidden", Symlink, "later", b""),
+    ] {
+        let mut header = tar::Header::new_gnu();
+        header.set_entry_type(kind);
+        header.set_size(bytes.len() as u64);
+        match kind {
+            Regular => builder.append_data(&mut header, name, bytes).unwrap(),
+            _ => builder.append_link(&mut header, name, target).unwrap(),
+        }
+    }
+    let tar = builder.into_inner().unwrap();
+    folder.write("a.tar", &tar);
+    let whole = folder.run("count a.tar", 1);
+    assert_eq!(whole.column("log2_count"), ["7", "7", "3", "2", "3", "3", "2", "3", "7", "", ""]);
+    assert_eq!(whole.column("id")[9..], ["a.tar/broken", "a.tar/symbolic"]);
+    let shard =
+        |shard| folder.command(&format!("count a.tar --shard {shard}/20")).output().unwrap();
+    let shards = (0..20).flat_map(|index| rows(str::from_utf8(&shard(index).stdout).unwrap()));
+    assert_eq!(Vec::from_iter(shards), rows(&whole.stdout));
+
+    folder.write("a.tgz", packed("gz", &tar));
+    let streamed = folder.run("count a.tgz", 1);
+    assert_eq!(streamed.column("log2_count"), ["7", "", "", "3", "2", "3", "", "", "", ""]);
+    assert!(streamed.column("message")[1].contains(&format!("is only a link to {long};")));
+}
+
+#[test]
 fn a_member_too_large_to_hold_is_streamed() {
     let folder = Folder::new();
     let padded =

@@ -20,9 +20,22 @@ pub enum Body<R: Read> {
     Packed(Packed),
     /// It must be read before the next member.
     Streamed(Source<R>),
-    /// A link or a device, as this says.
+    /// What a folder would skip too, such as a device, with the reason.
     NoFile(Error),
+    /// It gets a row, whatever its name.
     Damaged(Error),
+}
+
+impl<R: Read> Body<R> {
+    /// A link that cannot be followed may hide an input, so it gets a row, as one in a folder does.
+    pub(super) fn unfollowed_link(name: &str, reason: Error) -> Self {
+        if is_hidden(name) { Self::NoFile(reason) } else { Self::Damaged(reason) }
+    }
+}
+
+/// Whether the member with this path is hidden, or lies in a hidden folder.
+pub fn is_hidden(name: &str) -> bool {
+    name.split('/').any(|part| part.starts_with('.') && !matches!(part, "." | ".."))
 }
 
 /// A member in memory, which any worker can open.

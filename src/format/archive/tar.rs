@@ -1,13 +1,18 @@
 //! Walks from header to header of a tar archive, and finds the way past damage.
+//!
+//! A hard link has no bytes, only the name of an earlier member. Most archives have none, so the
+//! places of the members are noted only from the first link on, which goes back for those before it.
 
 use std::io::Read;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use hashbrown::HashMap;
 use tar::{EntryType, Header, PaxExtensions};
 
 use super::member::{Body, LARGEST_HELD_BYTES, Member, Packed};
 use crate::error::{Result, error};
+use crate::format::map::Whole;
 use crate::format::sniff::{TAR_BLOCK, is_tar_header};
 use crate::format::source::Source;
 use crate::limits::MAX_LINE_BYTES;
@@ -24,6 +29,10 @@ pub struct TarMembers<R: Read> {
     next_header: u64,
     last: Passed,
     is_stopped: bool,
+    /// All of the archive, unless it is a stream.
+    whole: Option<Whole>,
+    /// Where the files so far lie in that, by name.
+    places: Option<HashMap<Vec<u8>, Range<usize>>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +47,7 @@ enum Passed {
 #[derive(Default)]
 struct Extended {
     name: Option<Vec<u8>>,
+    link_target: Option<Vec<u8>>,
     len: Option<u64>,
     is_sparse: bool,
 }
@@ -54,6 +64,8 @@ fn size(header: &Header) -> Option<u64> {
 impl<R: Read> TarMembers<R> {
     pub fn new(source: Source<R>, window: Range<u64>) -> Self {
         Self {
+            whole: source.as_whole().filter(|_| source.offset() == 0).cloned(),
+            places: None,
             source: Arc::new(source.into()),
             window,
             next_header: 0,
@@ -93,7 +105,7 @@ impl<R: Read> TarMembers<R> {
         Some(header)
     }
 
-    /// With the last byte.
+    /// The archive's last byte, and the damage at its end, if any.
     fn finish(&mut self) -> (u64, Option<Result<Member<R>>>) {
         self.is_stopped = true;
         let mut source = lock(&self.source);
@@ -145,12 +157,37 @@ impl<R: Read> TarMembers<R> {
             self.extend(kind, len, extended);
             return None;
         }
-        let Extended { name, len: long_len, is_sparse } = std::mem::take(extended);
-        let name =
-            String::from_utf8_lossy(&name.unwrap_or_else(|| header.path_bytes().into_owned()))
-                .into_owned();
-        let body = self.body(header, long_len.unwrap_or(len), is_sparse);
-        (!kind.is_dir() && !name.ends_with('/')).then_some(Ok(Member { name, body }))
+        self.member(header, len, std::mem::take(extended)).map(Ok)
+    }
+
+    /// Passes the entry under `header`, which states `len` bytes. A folder is no member.
+    fn member(&mut self, header: &Header, len: u64, extended: Extended) -> Option<Member<R>> {
+        let path = extended.name.unwrap_or_else(|| header.path_bytes().into_owned());
+        let target = extended.link_target.or_else(|| header.link_name_bytes().map(Into::into));
+        let (name, target) =
+            (String::from_utf8_lossy(&path).into_owned(), target.unwrap_or_default());
+        let (kind, len, start) =
+            (header.entry_type(), extended.len.unwrap_or(len), self.next_header);
+        let end = self.pass(len);
+        let mut place = None;
+        let body = if extended.is_sparse || kind.is_gnu_sparse() {
+            Body::Damaged(error!(Unreadable, "is stored as a sparse file; unpack the archive"))
+        } else if kind.is_symlink() || kind.is_hard_link() {
+            place = kind.is_hard_link().then(|| self.place_of(&target, start)).flatten();
+            self.link_body(&name, &target, place.clone())
+        } else if kind.is_file() || kind.is_contiguous() {
+            place = Some(start as usize..end as usize);
+            self.file_body(len, end)
+        } else {
+            Body::NoFile(error!(Unreadable, "is no regular file"))
+        };
+        if let Some(places) = &mut self.places {
+            match place.filter(|_| matches!(body, Body::Packed(_))) {
+                Some(place) => places.insert(path, place),
+                None => places.remove(&path),
+            };
+        }
+        (!kind.is_dir() && !name.ends_with('/')).then_some(Member { name, body })
     }
 
     /// Passes the `len` bytes after a header, and returns where they end.
@@ -164,39 +201,46 @@ impl<R: Read> TarMembers<R> {
         self.pass(len);
         let (mut source, len) = (lock(&self.source), len.min(MAX_LINE_BYTES as u64) as usize);
         let text = source.peek(len).get(..len).unwrap_or_default().to_vec();
+        let up_to_zero = || text.split(|&byte| byte == 0).next().map(<[u8]>::to_vec);
         if kind.is_gnu_longname() {
-            extended.name = text.split(|&byte| byte == 0).next().map(<[u8]>::to_vec);
+            extended.name = up_to_zero();
+        } else if kind.is_gnu_longlink() {
+            extended.link_target = up_to_zero();
         }
         for entry in PaxExtensions::new(&text).flatten().filter(|_| kind.is_pax_local_extensions())
         {
             match entry.key_bytes() {
                 b"path" => extended.name = Some(entry.value_bytes().to_vec()),
+                b"linkpath" => extended.link_target = Some(entry.value_bytes().to_vec()),
                 b"size" => extended.len = entry.value().ok().and_then(|value| value.parse().ok()),
                 key => extended.is_sparse |= key.starts_with(b"GNU.sparse."),
             }
         }
     }
 
-    fn body(&mut self, header: &Header, len: u64, is_sparse: bool) -> Body<R> {
-        let (kind, end) = (header.entry_type(), self.pass(len));
-        if is_sparse || kind.is_gnu_sparse() {
-            return Body::Damaged(error!(
-                Unreadable,
-                "is stored as a sparse file; unpack the archive"
-            ));
+    /// Where the file `target` lies, for a hard link whose header ends at `header_end`.
+    fn place_of(&mut self, target: &[u8], header_end: u64) -> Option<Range<usize>> {
+        if self.places.is_none() {
+            let before_link = 0..header_end - TAR_BLOCK as u64;
+            let mut earlier = Self::new(Source::whole(self.whole.clone()?), before_link);
+            earlier.places = Some(HashMap::new());
+            while earlier.next().is_some() {}
+            self.places = earlier.places;
         }
-        if let Some(target) =
-            header.link_name_bytes().filter(|_| kind.is_symlink() || kind.is_hard_link())
-        {
-            return Body::NoFile(error!(
-                Unreadable,
-                "is only a link to {}",
-                String::from_utf8_lossy(&target)
-            ));
+        self.places.as_ref()?.get(target).cloned()
+    }
+
+    fn link_body(&self, name: &str, target: &[u8], place: Option<Range<usize>>) -> Body<R> {
+        if let Some((whole, place)) = self.whole.as_ref().zip(place) {
+            return Body::Packed(Packed { bytes: whole.part(place), zipped: None });
         }
-        if !kind.is_file() && !kind.is_contiguous() {
-            return Body::NoFile(error!(Unreadable, "is no regular file"));
-        }
+        let target = String::from_utf8_lossy(target);
+        let reason = error!(Unreadable, "is only a link to {target}; unpack the archive");
+        Body::unfollowed_link(name, reason)
+    }
+
+    /// Of the `len` bytes ahead, which end at the offset `end`.
+    fn file_body(&mut self, len: u64, end: u64) -> Body<R> {
         let mut source = lock(&self.source);
         if !source.is_whole() && len > LARGEST_HELD_BYTES {
             return Body::Streamed(Source::lent(Arc::clone(&self.source), end));

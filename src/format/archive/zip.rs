@@ -19,6 +19,8 @@ use crate::format::map::Whole;
 const MOST_HELD_ENTRIES: usize = 1 << 15;
 /// The least that a member's own header takes.
 const LOCAL_HEADER_BYTES: u64 = 30;
+/// Room for an entry whose name, extra field and comment are all as long as they can be.
+const DIRECTORY_BUFFER_BYTES: usize = 4 * RECOMMENDED_BUFFER_SIZE;
 
 pub struct ZipMembers {
     archive: ZipArchive<Cursor<Bytes>>,
@@ -28,12 +30,12 @@ pub struct ZipMembers {
     /// Members are taken to lie end to end, in the order of the directory.
     window: Range<u64>,
     offset: u64,
-    held: VecDeque<Result<Entry>>,
+    held: VecDeque<Result<ZipEntry>>,
     /// The entries that were looked at; `None` once that is all.
     seen: Option<usize>,
 }
 
-struct Entry {
+struct ZipEntry {
     name: String,
     end: u64,
     wayfinder: ZipArchiveEntryWayfinder,
@@ -69,12 +71,15 @@ impl ZipMembers {
         if self.held.is_empty() {
             self.read_directory();
         }
-        Some(self.held.pop_front()?.map(|Entry { name, end, wayfinder, zipped }| {
+        Some(self.held.pop_front()?.map(|ZipEntry { name, end, wayfinder, zipped }| {
             self.rest
                 .advance(end.saturating_sub(std::mem::replace(&mut self.offset, end)) as usize);
             let body = match zipped.map(|zipped| self.locate(wayfinder, zipped?)) {
                 Some(packed) => packed.map_or_else(Body::Damaged, Body::Packed),
-                None => Body::NoFile(error!(Unreadable, "is only a link")),
+                None => Body::unfollowed_link(
+                    &name,
+                    error!(Unreadable, "is only a link; unpack the archive"),
+                ),
             };
             Member { name, body }
         }))
@@ -97,8 +102,7 @@ impl ZipMembers {
     /// Holds the next entries of the window. The directory can be read only from its start.
     fn read_directory(&mut self) {
         let Some(seen) = self.seen.take() else { return };
-        let (mut buffer, len) =
-            (vec![0; 4 * RECOMMENDED_BUFFER_SIZE], self.whole.bytes.len() as u64);
+        let (mut buffer, len) = (vec![0; DIRECTORY_BUFFER_BYTES], self.whole.bytes.len() as u64);
         let (mut entries, mut end) = (self.archive.entries(&mut buffer), 0u64);
         let mut has_first = !self.whole.bytes.starts_with(b"PK\x03\x04");
         for index in 0.. {
@@ -112,7 +116,8 @@ impl ZipMembers {
                     if end <= len {
                         if index >= seen && self.window.contains(&start) && !record.is_dir() {
                             if self.held.len() == MOST_HELD_ENTRIES {
-                                return self.seen = Some(index);
+                                self.seen = Some(index);
+                                return;
                             }
                             self.held.push_back(Ok(entry(&record, end)));
                         }
@@ -134,14 +139,15 @@ impl ZipMembers {
                         .because(cause)
                 }
             };
-            return self
-                .held
-                .extend(self.window.contains(&start.min(len - 1)).then_some(Err(fault)));
+            if self.window.contains(&start.min(len - 1)) {
+                self.held.push_back(Err(fault));
+            }
+            return;
         }
     }
 }
 
-fn entry(record: &ZipFileHeaderRecord, end: u64) -> Entry {
+fn entry(record: &ZipFileHeaderRecord, end: u64) -> ZipEntry {
     let method = match record.compression_method() {
         _ if record.flags().is_encrypted() => {
             Err(error!(Unreadable, "is encrypted; unpack the archive"))
@@ -164,7 +170,7 @@ fn entry(record: &ZipFileHeaderRecord, end: u64) -> Entry {
         checksum: record.crc32(),
     });
     let name = String::from_utf8_lossy(record.file_path().as_ref()).replace('\\', "/");
-    Entry {
+    ZipEntry {
         name,
         end,
         wayfinder: record.wayfinder(),
