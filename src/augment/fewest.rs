@@ -8,7 +8,7 @@ use super::parts::{Leaf, Leaves, PartTree};
 use crate::forest::Forest;
 use crate::instance::Template;
 
-type Link = [Leaf; 2];
+type LeafLink = [Leaf; 2];
 
 /// `innermost` is from the sweep, which found two pieces or more. The edges ascend.
 pub fn fewest_edges(template: &Template, innermost: &[u32]) -> Vec<[u32; 2]> {
@@ -18,14 +18,14 @@ pub fn fewest_edges(template: &Template, innermost: &[u32]) -> Vec<[u32; 2]> {
     if centre_is_mirror {
         connect_branches(&mut links, nodes);
     }
-    let edge = |[a, b]: Link| [a.vertex.min(b.vertex), a.vertex.max(b.vertex)];
+    let edge = |[a, b]: LeafLink| [a.vertex.min(b.vertex), a.vertex.max(b.vertex)];
     let mut edges: Vec<_> = links.into_iter().map(edge).collect();
     edges.sort_unstable();
     edges
 }
 
 /// A link is *spare* if the links before it already connect its two branches.
-fn connect_branches(links: &mut Vec<Link>, nodes: usize) {
+fn connect_branches(links: &mut Vec<LeafLink>, nodes: usize) {
     let mut groups = Forest::default();
     groups.reset(nodes);
     let (mut spare, mut needed) = (Vec::new(), Vec::new());

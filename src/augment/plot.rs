@@ -32,8 +32,8 @@ pub struct UniqueShare {
 
 impl UniqueShare {
     pub fn add(&mut self, unique_cutoff: f64) {
-        *self.instances.entry(unique_cutoff.to_bits().div_ceil(1 << DROPPED_BITS)).or_default() +=
-            1;
+        let leading_bits = unique_cutoff.to_bits().div_ceil(1 << DROPPED_BITS);
+        *self.instances.entry(leading_bits).or_default() += 1;
     }
 
     /// Each cutoff, ascending, with the percentage that is unique there.

@@ -21,7 +21,7 @@ const STEPS_BETWEEN_CHECKS: usize = 256;
 
 /// A pair of vertices' place in the order. A non-negative float is in the order of its bits.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Turn {
+struct PairTurn {
     squared_bits: u64,
     edge: [u32; 2],
 }
@@ -29,21 +29,33 @@ struct Turn {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Waiting {
     /// No pair between the cells that lowers the count comes before this.
-    turn: Turn,
+    turn: PairTurn,
     /// Whether the turn is that of such a pair, and no mere bound.
     is_pair: bool,
     cells: [u32; 2],
 }
 
-#[derive(Default)]
 pub struct ClosestPairs {
     tree: CellTree,
     queue: BinaryHeap<Reverse<Waiting>>,
     /// The innermost pieces of one leaf's vertices.
     pieces: Vec<u32>,
+    most_waiting: usize,
+}
+
+impl Default for ClosestPairs {
+    fn default() -> Self {
+        Self::within(MAX_WAITING_PAIRS)
+    }
 }
 
 impl ClosestPairs {
+    /// A search that fails once over `most_waiting` pairs of cells wait.
+    pub fn within(most_waiting: usize) -> Self {
+        let (tree, queue, pieces) = Default::default();
+        Self { tree, queue, pieces, most_waiting }
+    }
+
     /// Adds pairs to `sweep`, which has `pieces` pieces, until the instance is unique. Tells `note`
     /// of each, with the number of pieces that it removes.
     pub fn close_hinges(
@@ -91,9 +103,9 @@ impl ClosestPairs {
     }
 
     fn check(&self, template: &Template) -> Result<()> {
-        if self.queue.len() > MAX_WAITING_PAIRS {
+        if self.queue.len() > self.most_waiting {
             let cause =
-                format_args!("over {MAX_WAITING_PAIRS} pairs of cells are in reach at once");
+                format_args!("over {} pairs of cells are in reach at once", self.most_waiting);
             return Err(error!(TooLarge, "in {} dimensions, {cause}", template.k)
                 .advise("ask for the fewest edges", "leave out --shortest"));
         }
@@ -103,7 +115,7 @@ impl ClosestPairs {
     fn enqueue(&mut self, cells: [u32; 2]) {
         let [a, b] = cells.map(|cell| self.tree.least_vertex(cell));
         let squared_bits = self.tree.squared_gap(cells).to_bits();
-        let turn = Turn { squared_bits, edge: [a.min(b), a.max(b)] };
+        let turn = PairTurn { squared_bits, edge: [a.min(b), a.max(b)] };
         self.queue.push(Reverse(Waiting { turn, is_pair: false, cells }));
     }
 
@@ -119,11 +131,12 @@ impl ClosestPairs {
         let (larger, other) = if a_is_larger { (a, b) } else { (b, a) };
         let Some([first, second]) = self.tree.halves(larger) else { return false };
         if a == b {
-            [[first, first], [first, second], [second, second]]
-                .into_iter()
-                .for_each(|cells| self.enqueue(cells));
+            self.enqueue([first, first]);
+            self.enqueue([first, second]);
+            self.enqueue([second, second]);
         } else {
-            [[first, other], [second, other]].into_iter().for_each(|cells| self.enqueue(cells));
+            self.enqueue([first, other]);
+            self.enqueue([second, other]);
         }
         true
     }
@@ -137,11 +150,11 @@ impl ClosestPairs {
         points: &[f64],
         k: usize,
         sweep: &mut Sweep,
-    ) -> Option<Turn> {
+    ) -> Option<PairTurn> {
         let [firsts, seconds] = cells.map(|cell| self.tree.members(cell));
         self.pieces.clear();
         self.pieces.extend(seconds.iter().map(|&vertex| sweep.piece_of(vertex)));
-        let mut closest: Option<Turn> = None;
+        let mut closest: Option<PairTurn> = None;
         for &a in firsts {
             let (piece_of_a, at_a) = (sweep.piece_of(a), point(points, k, a));
             for (&b, &piece_of_b) in seconds.iter().zip(&self.pieces) {
@@ -149,7 +162,7 @@ impl ClosestPairs {
                     continue;
                 }
                 let squared_bits = squared_distance(at_a, point(points, k, b)).to_bits();
-                let turn = Turn { squared_bits, edge: [a.min(b), a.max(b)] };
+                let turn = PairTurn { squared_bits, edge: [a.min(b), a.max(b)] };
                 let upper_piece = if a < b { piece_of_b } else { piece_of_a };
                 if closest.is_none_or(|closest| turn < closest)
                     && !template.discretizes([turn.edge[0], upper_piece])

@@ -1,4 +1,6 @@
+use super::shortest::ClosestPairs;
 use super::*;
+use crate::count::sweep::Sweep;
 use crate::instance::{edge_length, point, squared_distance};
 use crate::random::Random;
 use crate::testing::random_instance;
@@ -171,4 +173,22 @@ fn the_search_needs_points_and_can_be_cancelled() {
     let cancel = Cancel::new();
     cancel.cancel();
     assert_eq!(cancel.watch(|| status(&Recipe { points: true, ..recipe })), Status::GaveUp);
+}
+
+#[test]
+fn the_search_stops_at_its_limit_of_waiting_pairs_and_can_be_used_again() {
+    let close = |search: &mut ClosestPairs, n| {
+        let (recipe, mut sweep) = (Recipe::new(Family::Tree, 6, n), Sweep::default());
+        let recipe = Recipe { pruning: Pruning::Edges(0), points: true, ..recipe };
+        let Instance { template, points, .. } = recipe.instance(0).unwrap();
+        let (pieces, mut removed) = (sweep.run(&template), 0);
+        search.close_hinges(&template, &points, &mut sweep, pieces, |_, more| removed += more)?;
+        Ok::<_, crate::Error>(pieces - removed)
+    };
+    let mut narrow = ClosestPairs::within(50);
+    let refusal = close(&mut narrow, 1000).unwrap_err();
+    assert_eq!(refusal.status(), Status::TooLarge);
+    assert!(refusal.to_string().starts_with("in 6 dimensions, over 50 pairs"), "{refusal}");
+    assert_eq!(close(&mut narrow, 40), Ok(1));
+    assert_eq!(close(&mut ClosestPairs::default(), 1000), Ok(1));
 }
