@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use serde_json::json;
 
-use super::svg::{self, FAINT, MARGIN, MIRROR, MOVED, TOP, WIDTH};
+use super::svg::{self, AXIS_NAME, FAINT, MARGIN, MIRROR, MOVED, TOP, WIDTH};
 use super::view::View;
 use crate::count::bounds::Branching;
 use crate::count::{CountBounds, Reflections};
@@ -14,6 +14,11 @@ use crate::instance::{Instance, Ordered};
 /// The most vertices of each kind that the text lists, and that a picture draws with their edges.
 const MOST_LISTED: usize = 1000;
 const MOST_DRAWN: usize = 40;
+/// About this many vertices of a strip are named.
+const STRIP_NAMES: usize = 10;
+/// In pixels: the side of a vertex's square, and the rise of the longest arc.
+const SIDE: f64 = 14.0;
+const ARCS: f64 = 170.0;
 
 /// Why an instance in any order has the bounds that it has. Vertices go by its labels.
 ///
@@ -50,8 +55,7 @@ impl<'a> BoundsExplanation<'a> {
     /// The vertices that keep the bounds apart. Each has two places, but no reflection swaps them, so
     /// the later vertices may have no real place after one of the two.
     pub fn apart(&self) -> impl Iterator<Item = u32> {
-        (0..self.branches.len() as u32)
-            .filter(|&vertex| self.branches[vertex as usize] && !self.reflects(vertex))
+        (0..self.branches.len() as u32).filter(|&vertex| self.keeps_apart(vertex))
     }
 
     /// The explanation as text, JSON or a picture.
@@ -75,6 +79,10 @@ impl<'a> BoundsExplanation<'a> {
 
     fn reflects(&self, vertex: u32) -> bool {
         self.branches[vertex as usize] && self.reflections.innermost[vertex as usize] == vertex
+    }
+
+    fn keeps_apart(&self, vertex: u32) -> bool {
+        self.branches[vertex as usize] && !self.reflects(vertex)
     }
 
     fn summary(&self) -> String {
@@ -129,7 +137,10 @@ impl<'a> BoundsExplanation<'a> {
 
     fn json(&self) -> serde_json::Value {
         let (instance, template) = (self.instance, &self.instance.template);
-        let placed = |vertex| json!({"vertex": instance.label(vertex), "from": instance.sorted_labels(template.predecessors(vertex))});
+        let placed = |vertex| {
+            let from = instance.sorted_labels(template.predecessors(vertex));
+            json!({"vertex": instance.label(vertex), "from": from})
+        };
         json!({
             "id": instance.id(),
             "left_out": instance.left_out(),
@@ -148,48 +159,41 @@ impl<'a> BoundsExplanation<'a> {
     fn draw(&self, out: &mut String) -> fmt::Result {
         let (template, inner) = (&self.instance.template, WIDTH - 2.0 * MARGIN);
         let (step, is_small) = (inner / template.n as f64, template.n <= MOST_DRAWN);
-        let (x, line) = (
-            |vertex: u32| MARGIN + step * (f64::from(vertex) + 0.5),
-            TOP + if is_small { 180.0 } else { 0.0 },
-        );
+        let x = |vertex: u32| MARGIN + step * (f64::from(vertex) + 0.5);
+        let line = if is_small { TOP + ARCS + 10.0 } else { TOP };
         let key = [
             (330.0, MOVED, "reflects"),
             (240.0, MIRROR, "keeps them apart"),
             (95.0, FAINT, "one place"),
         ];
         svg::start(out, line + 60.0, [&self.instance.title(), &self.summary()], key)?;
-        let kind = |vertex: u32| {
-            usize::from(self.branches[vertex as usize]) * (2 - usize::from(self.reflects(vertex)))
-        };
-        let colours = [FAINT, MOVED, MIRROR];
         if is_small {
             for [a, b] in template.edges() {
-                let (half, rise) = ((x(b) - x(a)) / 2.0, 170.0 * ((x(b) - x(a)) / inner).sqrt());
-                let arc = format_args!(
-                    "M{:.1} {line}A{half:.1} {rise:.1} 0 0 1 {:.1} {line}",
-                    x(a),
-                    x(b)
-                );
-                writeln!(out, r#"<path d="{arc}" fill="none" stroke="{}"/>"#, colours[kind(b)])?;
+                let (from, to, colour) = (x(a), x(b), self.colour(&[b]));
+                let (half, rise) = ((to - from) / 2.0, ARCS * ((to - from) / inner).sqrt());
+                let arc =
+                    format_args!("M{from:.1} {line}A{half:.1} {rise:.1} 0 0 1 {to:.1} {line}");
+                writeln!(out, r#"<path d="{arc}" fill="none" stroke="{colour}"/>"#)?;
             }
         }
-        // Of the vertices that share a pixel, the rarest kind shows.
         let vertices = Vec::from_iter(0..template.n as u32);
         for run in vertices.chunks((1.0 / step).ceil() as usize) {
-            let (width, colour) = (
-                (step * run.len() as f64).min(14.0),
-                colours[run.iter().map(|&v| kind(v)).max().unwrap_or(0)],
-            );
-            svg::rectangle(out, [x(run[0]) - step.min(14.0) / 2.0, line], [width, 14.0], colour)?;
+            let (left, width) = (x(run[0]) - step.min(SIDE) / 2.0, step * run.len() as f64);
+            svg::rectangle(out, [left, line], [width.min(SIDE), SIDE], self.colour(run))?;
         }
-        for vertex in (0..template.n as u32).step_by(if is_small { 1 } else { template.n / 10 }) {
-            svg::text(
-                out,
-                [x(vertex), line + 32.0],
-                r#"text-anchor="middle" font-size="11""#,
-                &self.instance.name(vertex),
-            )?;
+        for &vertex in vertices.iter().step_by(if is_small { 1 } else { template.n / STRIP_NAMES })
+        {
+            svg::text(out, [x(vertex), line + 32.0], AXIS_NAME, &self.instance.name(vertex))?;
         }
         writeln!(out, "</svg>")
+    }
+
+    /// Of the `vertices` that share a pixel, the rarest kind shows.
+    fn colour(&self, vertices: &[u32]) -> &'static str {
+        match () {
+            _ if vertices.iter().any(|&vertex| self.keeps_apart(vertex)) => MIRROR,
+            _ if vertices.iter().any(|&vertex| self.reflects(vertex)) => MOVED,
+            _ => FAINT,
+        }
     }
 }

@@ -5,7 +5,9 @@ use std::fmt::{Result, Write};
 
 use super::explanation::Explanation;
 use super::names::runs;
-use super::svg::{FAINT, MARGIN, MIRROR, MOVED, PRUNING, TOP, WIDTH, rectangle, shortened, text};
+use super::svg::{
+    AXIS_NAME, FAINT, MARGIN, MIRROR, MOVED, PRUNING, TOP, WIDTH, rectangle, shortened, text,
+};
 
 const MOST_ROWS: usize = 48;
 const ROW: f64 = 18.0;
@@ -25,12 +27,7 @@ impl Explanation<'_> {
         for vertex in (0..=5).map(|tick| (tick * (n - 1) / 5) as u32) {
             let x = self.middle(vertex);
             rectangle(out, [x - 0.5, axis], [1.0, 5.0], FAINT)?;
-            text(
-                out,
-                [x, axis + 19.0],
-                r#"text-anchor="middle" font-size="11""#,
-                &self.instance.name(vertex),
-            )?;
+            text(out, [x, axis + 19.0], AXIS_NAME, &self.instance.name(vertex))?;
         }
         for (index, reflection) in reflections.iter().enumerate() {
             let (y, mirror) = (axis + 34.0 + ROW * index as f64, self.mirror(reflection.first));

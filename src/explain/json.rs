@@ -1,4 +1,4 @@
-//! The explanation as JSON.
+//! The explanation as JSON. Vertices go by their labels.
 
 use serde::Serialize;
 
@@ -6,11 +6,10 @@ use super::explanation::{Explanation, MOST_MOVED};
 use crate::count::paper::{Matrices, SparseMatrix};
 use crate::error::{Result, error};
 
-type Labels = Vec<i64>;
-
 #[derive(Serialize)]
-struct Document<'a> {
+struct ExplanationJson<'a> {
     id: Option<&'a str>,
+    left_out: Option<&'a str>,
     k: usize,
     n: usize,
     pruning_edges: usize,
@@ -20,50 +19,50 @@ struct Document<'a> {
     log2_rank_count: usize,
     log2_count: usize,
     count: String,
-    relevant: Labels,
-    constrained: Labels,
-    free: Labels,
-    reflections: Vec<Reflection>,
-    missed: Vec<Miss>,
+    relevant: Vec<i64>,
+    constrained: Vec<i64>,
+    free: Vec<i64>,
+    reflections: Vec<ReflectionJson>,
+    missed: Vec<MissJson>,
     /// `None` past the limits of the dense method.
-    matrices: Option<Tables>,
+    matrices: Option<TablesJson>,
 }
 
 #[derive(Serialize)]
-struct Reflection {
-    mirror: Labels,
-    moved: Labels,
+struct ReflectionJson {
+    mirror: Vec<i64>,
+    moved: Vec<i64>,
     mirror_atoms: Option<Vec<String>>,
     first_moved_atom: Option<String>,
 }
 
 #[derive(Serialize)]
-struct Miss {
-    mirror: Labels,
-    pieces: Vec<Labels>,
+struct MissJson {
+    mirror: Vec<i64>,
+    pieces: Vec<Vec<i64>>,
     reflections_missed: usize,
 }
 
 #[derive(Serialize)]
-struct Tables {
-    generators: Vec<Generator>,
-    violations: Vec<Violation>,
+struct TablesJson {
+    generators: Vec<GeneratorJson>,
+    violations: Vec<ViolationJson>,
     m: Vec<Vec<u32>>,
     v: Vec<Vec<u32>>,
-    shift_basis: Vec<Labels>,
+    shift_basis: Vec<Vec<i64>>,
 }
 
 #[derive(Serialize)]
-struct Generator {
+struct GeneratorJson {
     name: String,
-    support: Labels,
-    mirror: Labels,
+    support: Vec<i64>,
+    mirror: Vec<i64>,
 }
 
 #[derive(Serialize)]
-struct Violation {
-    edge: Labels,
-    mirror: Labels,
+struct ViolationJson {
+    edge: Vec<i64>,
+    mirror: Vec<i64>,
 }
 
 impl Explanation<'_> {
@@ -75,20 +74,21 @@ impl Explanation<'_> {
         // In the order of the vertices, as the rows of M and the atoms of a mirror are.
         let in_order =
             |vertices: &[u32]| vertices.iter().map(|&v| self.instance.label(v)).collect();
-        let reflections = self.reflections.iter().map(|reflection| Reflection {
+        let reflections = self.reflections.iter().map(|reflection| ReflectionJson {
             mirror: in_order(self.mirror(reflection.first)),
             moved: self.instance.sorted_labels(reflection.moved),
             mirror_atoms: self.atoms(self.mirror(reflection.first)),
             first_moved_atom: self.instance.atom(reflection.first).map(ToString::to_string),
         });
-        let missed = self.misses.iter().map(|ties| Miss {
+        let missed = self.misses.iter().map(|ties| MissJson {
             mirror: self.instance.sorted_labels(self.mirror(ties.pieces[0])),
             pieces: self.pieces(ties).map(|piece| self.instance.sorted_labels(piece)).collect(),
             reflections_missed: ties.missed(),
         });
         let template = &self.instance.template;
-        let document = Document {
+        let document = ExplanationJson {
             id: self.instance.id(),
+            left_out: self.instance.left_out(),
             k: template.k,
             n: template.n,
             pruning_edges: template.pruning.len(),
@@ -108,21 +108,21 @@ impl Explanation<'_> {
         Ok(serde_json::to_string(&document).unwrap_or_default() + "\n")
     }
 
-    fn tables(&self, matrices: &Matrices) -> Tables {
+    fn tables(&self, matrices: &Matrices) -> TablesJson {
         let mirror = |number: usize| self.instance.sorted_labels(&matrices.mirrors()[number]);
         let ones = |matrix: &SparseMatrix| {
             matrix.rows().map(|row| row.iter().map(|column| column + 1).collect()).collect()
         };
-        let generators = matrices.generators().iter().map(|generator| Generator {
+        let generators = matrices.generators().iter().map(|generator| GeneratorJson {
             name: self.generator_name(generator.root, generator.mirror),
             support: self.instance.sorted_labels(&generator.support),
             mirror: mirror(generator.mirror),
         });
         let violations = matrices.violations().iter();
-        Tables {
+        TablesJson {
             generators: generators.collect(),
             violations: violations
-                .map(|row| Violation {
+                .map(|row| ViolationJson {
                     edge: self.instance.sorted_labels(&row.edge),
                     mirror: mirror(row.mirror),
                 })

@@ -5,6 +5,7 @@ mod chain;
 mod explanation;
 mod graph;
 mod json;
+mod layout;
 mod market;
 mod names;
 mod svg;

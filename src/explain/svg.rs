@@ -16,6 +16,9 @@ pub const PRUNING: &str = "#c8372d";
 pub const FAINT: &str = "#b4b9bf";
 pub const INK: &str = "#22272e";
 
+/// The style of a vertex's name below an axis.
+pub const AXIS_NAME: &str = r#"text-anchor="middle" font-size="11""#;
+
 /// `style` is more attributes. `content` stays text whatever it holds.
 pub fn text(out: &mut String, [x, y]: [f64; 2], style: &str, content: &str) -> Result {
     let content = content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");

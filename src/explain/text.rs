@@ -3,7 +3,7 @@
 use std::fmt::{Result, Write};
 
 use super::explanation::Explanation;
-use crate::count::paper::Matrices;
+use crate::count::paper::{Matrices, SparseMatrix};
 
 /// The largest B_c whose tables are shown, and the most rows of V.
 const LARGEST_TABLE: usize = 24;
@@ -34,9 +34,10 @@ impl Explanation<'_> {
         let (f, mv, v, low) =
             (ranks.free_bits, ranks.rank_mv, ranks.rank_v, ranks.log2_rank_count());
         writeln!(out, "rank formula: 2^({f} + {mv} - {v}) = 2^{low}")?;
-        let decimal =
-            if self.count.log2_count <= 62 { format!(" = {}", self.count) } else { String::new() };
-        writeln!(out, "true count:   2^{}{decimal}", self.count.log2_count)?;
+        // A large count displays as that power already.
+        let mut forms = vec![format!("2^{}", self.count.log2_count), self.count.to_string()];
+        forms.dedup();
+        writeln!(out, "true count:   {}", forms.join(" = "))?;
         self.write_reflections(out)?;
         self.write_misses(out)
     }
@@ -44,10 +45,22 @@ impl Explanation<'_> {
     fn write_tables(&self, matrices: &Matrices, out: &mut String) -> Result {
         let names: Vec<_> =
             matrices.generators().iter().map(|g| self.generator_name(g.root, g.mirror)).collect();
+        self.write_generators(matrices, &names, out)?;
+        let of_m = self.constrained().iter().map(|&v| self.instance.name(v));
+        write_matrix("M", matrices.m(), of_m, &names, out)?;
+        let of_v =
+            matrices.violations().iter().map(|row| self.violation_name(row.edge, row.mirror));
+        write_matrix("V", matrices.v(), of_v, &names, out)?;
+        let basis: Vec<_> =
+            matrices.shift_basis().iter().map(|shift| self.instance.set(shift)).collect();
+        writeln!(out, "K_F = span({})", basis.join(", "))
+    }
+
+    fn write_generators(&self, matrices: &Matrices, names: &[String], out: &mut String) -> Result {
         let mut supports = vec![["generator", "support", "mirror"].map(String::from).to_vec()];
         let mut violations =
             vec![["generator", "violated edges", "mirror label"].map(String::from).to_vec()];
-        for ((column, generator), name) in (0..).zip(matrices.generators()).zip(&names) {
+        for ((column, generator), name) in (0..).zip(matrices.generators()).zip(names) {
             let (label, clique) =
                 (format!("C{}", generator.mirror), &matrices.mirrors()[generator.mirror]);
             supports.push(vec![
@@ -67,23 +80,7 @@ impl Explanation<'_> {
             ]);
         }
         write_table("Generators", &supports, out)?;
-        write_table("Labelled violations", &violations, out)?;
-        let of_m = self.constrained().iter().map(|&v| self.instance.name(v));
-        let of_v =
-            matrices.violations().iter().map(|row| self.violation_name(row.edge, row.mirror));
-        let (of_m, of_v) = (Vec::from_iter(of_m), Vec::from_iter(of_v));
-        for (title, rows, matrix) in [("M", of_m, matrices.m()), ("V", of_v, matrices.v())] {
-            let mut table = vec![[vec![String::new()], names.clone()].concat()];
-            table.extend(rows.into_iter().zip(matrix.rows()).map(|(name, ones)| {
-                let bits = (0..names.len() as u32)
-                    .map(|column| u8::from(ones.contains(&column)).to_string());
-                [name].into_iter().chain(bits).collect()
-            }));
-            write_table(title, &table, out)?;
-        }
-        let basis: Vec<_> =
-            matrices.shift_basis().iter().map(|shift| self.instance.set(shift)).collect();
-        writeln!(out, "K_F = span({})", basis.join(", "))
+        write_table("Labelled violations", &violations, out)
     }
 
     fn write_reflections(&self, out: &mut String) -> Result {
@@ -137,6 +134,21 @@ impl Explanation<'_> {
             more => writeln!(out, "  and {more} more mirrors"),
         }
     }
+}
+
+fn write_matrix(
+    title: &str,
+    matrix: &SparseMatrix,
+    row_names: impl Iterator<Item = String>,
+    column_names: &[String],
+    out: &mut String,
+) -> Result {
+    let mut table = vec![[&[String::new()], column_names].concat()];
+    for (name, ones) in row_names.zip(matrix.rows()) {
+        let bits = (0..matrix.columns() as u32).map(|column| u8::from(ones.contains(&column)));
+        table.push([name].into_iter().chain(bits.map(|bit| bit.to_string())).collect());
+    }
+    write_table(title, &table, out)
 }
 
 fn write_table(title: &str, rows: &[Vec<String>], out: &mut String) -> Result {

@@ -50,6 +50,15 @@ fn a_low_formula_is_traced_to_its_mirror_and_pieces() {
 }
 
 #[test]
+fn json_says_what_the_largest_part_leaves_out() {
+    let folder = Folder::new();
+    folder.write("tailed.txt", "i j\n1 2\n1 3\n2 3\n3 4\n");
+    let run = folder.ok("explain tailed.txt --k 2 --largest-part --format json");
+    let json: Value = run.stdout.parse().unwrap();
+    assert_eq!(json["left_out"], "the largest part with an order leaves out 1 of 4 vertices: 4");
+}
+
+#[test]
 fn a_protein_has_named_hinges() {
     let text = Folder::new().ok("explain peptide.pdb").stdout;
     assert!(
