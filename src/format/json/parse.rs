@@ -7,7 +7,7 @@ use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::keys::{KEYS, Key};
-use super::values::{Append, Bounds, Optional, Real, Skip, Text, Whole, visitor};
+use super::values::{Append, LengthBounds, Optional, Real, Skip, Text, WholeNumber, visitor};
 use crate::format::text::{parse_label, trim};
 use crate::instance::{Atom, Instance};
 
@@ -19,8 +19,8 @@ pub struct Parsed {
     pub has_sets: bool,
     /// For each predecessor set: its vertex, and where it lies in `members`.
     pub sets: Vec<(i64, usize, usize)>,
-    pub members: Vec<Whole>,
-    pub edges: Vec<[Whole; 2]>,
+    pub members: Vec<WholeNumber>,
+    pub edges: Vec<[WholeNumber; 2]>,
     pub distances: Vec<([i64; 2], [f64; 2])>,
     /// The fewest and most coordinates in a point.
     pub point_widths: Option<(usize, usize)>,
@@ -41,9 +41,9 @@ impl Parsed {
 }
 
 /// Appends coordinates to a buffer, and returns their number.
-struct Point<'a>(&'a mut Vec<f64>);
+struct Coordinates<'a>(&'a mut Vec<f64>);
 
-visitor! { <'de> Point<'_> => usize, "a list of coordinates";
+visitor! { <'de> Coordinates<'_> => usize, "a list of coordinates";
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<usize, A::Error> {
         let before = self.0.len();
         while let Some(Real(coordinate)) = list.next_element()? {
@@ -58,7 +58,7 @@ struct Points<'a>(&'a mut Vec<f64>);
 visitor! { <'de> Points<'_> => Option<(usize, usize)>, "a list of points";
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
         let mut widths = None;
-        while let Some(width) = list.next_element_seed(Optional(Point(self.0)))? {
+        while let Some(width) = list.next_element_seed(Optional(Coordinates(self.0)))? {
             let (width, (fewest, most)) = (width.unwrap_or(0), widths.unwrap_or((usize::MAX, 0)));
             widths = Some((width.min(fewest), width.max(most)));
         }
@@ -71,9 +71,9 @@ struct Edge<'a>(&'a mut Parsed);
 
 visitor! { <'de> Edge<'_> => (), "an edge such as [4,5] or [4,5,1.41]";
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        let mut end = |seen| list.next_element::<Whole>()?.ok_or_else(|| de::Error::invalid_length(seen, &self));
+        let mut end = |seen| list.next_element::<WholeNumber>()?.ok_or_else(|| de::Error::invalid_length(seen, &self));
         let [a, b] = [end(0)?, end(1)?];
-        match list.next_element_seed(Optional(Bounds))? {
+        match list.next_element_seed(Optional(LengthBounds))? {
             Some(Some(bounds)) => self.0.distances.push(([a.0, b.0], bounds)),
             _ => self.0.edges.push([a, b]),
         }
@@ -93,11 +93,11 @@ visitor! { <'de> Edges<'_> => (), "a list of edges";
     }
 }
 
-struct Sets<'a>(&'a mut Parsed);
+struct SetsByVertex<'a>(&'a mut Parsed);
 
-visitor! { <'de> Sets<'_> => (), "a map from each vertex to its predecessors";
+visitor! { <'de> SetsByVertex<'_> => (), "a map from each vertex to its predecessors";
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        while let Some(Whole(vertex)) = map.next_key()? {
+        while let Some(WholeNumber(vertex)) = map.next_key()? {
             let start = self.0.members.len();
             map.next_value_seed(Optional(Append(&mut self.0.members)))?;
             self.0.sets.push((vertex, start, self.0.members.len()));
@@ -116,7 +116,7 @@ visitor! { <'de> Distances<'_> => (), "a map such as {\"4-5\":1.41}";
             ends.ok_or_else(|| format!("the key {key:?} of \"distances\" is not a pair such as \"4-5\""))
         };
         while let Some(Some(ends)) = map.next_key_seed(Optional(Text(pair)))? {
-            self.0.push((ends, map.next_value_seed(Optional(Bounds))?.ok_or_else(|| de::Error::custom("a length is null"))?));
+            self.0.push((ends, map.next_value_seed(Optional(LengthBounds))?.ok_or_else(|| de::Error::custom("a length is null"))?));
         }
         Ok(())
     }
@@ -154,19 +154,15 @@ fn read_value<'de, A: MapAccess<'de>>(
                 instance.id.replace_range(.., number)
             }
             text => {
-                let id: Result<CompactString, _> = serde_json::from_str(text);
-                instance.id.replace_range(
-                    ..,
-                    &id.map_err(|_| {
-                        de::Error::custom("the id is neither valid text nor a number")
-                    })?,
-                );
+                let fault = |_| de::Error::custom("the id is neither valid text nor a number");
+                let id: CompactString = serde_json::from_str(text).map_err(fault)?;
+                instance.id.replace_range(.., &id);
             }
         },
-        Key::K => parsed.k = map.next_value_seed(Optional(Whole(0)))?,
-        Key::N => parsed.n = map.next_value_seed(Optional(Whole(0)))?,
+        Key::K => parsed.k = map.next_value_seed(Optional(WholeNumber(0)))?,
+        Key::N => parsed.n = map.next_value_seed(Optional(WholeNumber(0)))?,
         Key::PredecessorSets => {
-            parsed.has_sets = map.next_value_seed(Optional(Sets(parsed)))?.is_some()
+            parsed.has_sets = map.next_value_seed(Optional(SetsByVertex(parsed)))?.is_some()
         }
         Key::PruningEdge => _ = map.next_value_seed(Optional(Edge(parsed)))?,
         Key::PruningEdges | Key::BaseEdges | Key::Edges => {

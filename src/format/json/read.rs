@@ -7,7 +7,7 @@ use serde_json::error::Category;
 use super::node_link::NodeLink;
 use super::parse::Parsed;
 use super::scan::Scanner;
-use super::values::Whole;
+use super::values::WholeNumber;
 use crate::error::{Error, Result, bail, error};
 use crate::format::options::ReadOptions;
 use crate::format::text::trim;
@@ -15,6 +15,9 @@ use crate::instance::edges::EdgeList;
 use crate::instance::{Graph, Instance, Stated, Template, check_bounds};
 use crate::limits::check_shape;
 use crate::simd::vectorized;
+
+/// The characters of serde's message that are kept, since it may quote a value of any length.
+const LONGEST_CAUSE: usize = 200;
 
 #[derive(Default)]
 pub struct JsonReader {
@@ -53,7 +56,6 @@ impl JsonReader {
         options: &ReadOptions,
         graph: &mut Graph,
     ) -> Result<()> {
-        let instance = &mut graph.instance;
         let record = trim(record);
         let record = record.strip_suffix(b",").unwrap_or(record);
         let text = match (str::from_utf8(record), options.code_page()) {
@@ -61,17 +63,20 @@ impl JsonReader {
             (Err(_), Some(code_page)) => code_page.decode_without_bom_handling(record).0,
             (Err(_), None) => String::from_utf8_lossy(record),
         };
+        let check_id = |id: &str| {
+            if matches!(text, Cow::Owned(_)) && id.contains(char::REPLACEMENT_CHARACTER) {
+                return Err(error!(Invalid, "the id is not UTF-8").advise(
+                    "name its code page as the encoding",
+                    "name its code page, as in --encoding windows-1252",
+                ));
+            }
+            Ok(())
+        };
         if let Some(form) = NodeLink::detect(&text).map_err(|cause| describe(cause, line))? {
-            return form.read(graph);
+            return form.read(graph).and_then(|()| check_id(&graph.instance.id));
         }
-        self.parsed.parse(&text, instance).map_err(|cause| describe(cause, line))?;
-        if matches!(text, Cow::Owned(_)) && instance.id.contains(char::REPLACEMENT_CHARACTER) {
-            let advice = [
-                "name its code page as the encoding",
-                "name its code page, as in --encoding windows-1252",
-            ];
-            return Err(error!(Invalid, "the id is not UTF-8").advise(advice[0], advice[1]));
-        }
+        self.parsed.parse(&text, &mut graph.instance).map_err(|cause| describe(cause, line))?;
+        check_id(&graph.instance.id)?;
         self.build(graph)
     }
 
@@ -103,7 +108,7 @@ impl JsonReader {
             let [lower, upper] = ends(a, b).map_err(at_edge(a, b))?;
             edges.push_with_bounds(lower, upper, check_bounds(bounds).map_err(at_edge(a, b))?);
         }
-        for &[Whole(a), Whole(b)] in &self.parsed.edges {
+        for &[WholeNumber(a), WholeNumber(b)] in &self.parsed.edges {
             let [lower, upper] = ends(a, b).map_err(at_edge(a, b))?;
             edges.push(lower, upper);
         }
@@ -149,7 +154,7 @@ impl JsonReader {
                 }
                 _ => next += 1,
             }
-            for &Whole(member) in set {
+            for &WholeNumber(member) in set {
                 vertex(member, n).map_err(|error| {
                     error.at(format_args!("the predecessors of vertex {owner}"))
                 })?;
@@ -173,7 +178,7 @@ fn vertex(number: i64, n: usize) -> Result<u32> {
 fn describe(cause: serde_json::Error, first_line: u64) -> Error {
     let (text, line) = (cause.to_string(), first_line + (cause.line() as u64).saturating_sub(1));
     let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
-    let what: String = what.chars().take(200).collect();
+    let what: String = what.chars().take(LONGEST_CAUSE).collect();
     let fault = match cause.classify() {
         _ if what == "recursion limit exceeded" => {
             error!(TooLarge, "the JSON nests past the limit of 127 levels")

@@ -1,4 +1,4 @@
-//! Holds the scanner to the general parser.
+//! Holds the scanner to the general parser, and that to its encodings.
 
 use super::read::JsonReader;
 use super::scan::{PADDING, Scanner};
@@ -38,37 +38,14 @@ fn record(random: &mut Random) -> String {
 }
 
 fn damage(text: &mut Vec<u8>, random: &mut Random) {
-    const PIECES: [&str; 23] = [
-        "",
-        "0",
-        "1",
-        "2",
-        "7",
-        "00",
-        "9999999999",
-        "-",
-        ".",
-        "e",
-        "e999",
-        "e99",
-        " ",
-        ",",
-        "]",
-        "\"",
-        "\\",
-        "\t",
-        "[1,2],",
-        ":",
-        "\"K\":1,",
-        "\"1-2\":3,",
-        "\"nodes\":[],",
-    ];
+    const PIECES: &str = "|0|1|2|7|00|9999999999|-|.|e|e999|e99| |,|]|\"|\\|\t|[1,2],|:|\"K\":1,|\"1-2\":3,|\"nodes\":[],";
+    let pieces = Vec::from_iter(PIECES.split('|'));
     let at = random.below(text.len());
     let copied = text[random.below(at + 1)..at].to_vec();
     let (piece, removed) = match random.below(8) {
         0 => (&copied[copied.len().saturating_sub(24)..], 0),
         1 => (&[0xe9][..], 0),
-        _ => (PIECES[random.below(PIECES.len())].as_bytes(), random.below(2)),
+        _ => (pieces[random.below(pieces.len())].as_bytes(), random.below(2)),
     };
     text.splice(at..at + removed, piece.iter().copied());
 }
@@ -117,4 +94,16 @@ fn what_the_scanner_takes_is_what_the_general_parser_reads() {
         }
     }
     assert!(taken_damaged > 500, "{taken_damaged}");
+}
+
+#[test]
+fn an_id_in_a_code_page_needs_its_encoding_in_node_link_form_too() {
+    let record = b"{\"id\":\"caf\xe9\",\"nodes\":[1,2],\"links\":[[1,2]]}";
+    let id_in = |encoding: Option<&str>| {
+        let options = ReadOptions { encoding: encoding.map(Into::into), ..ReadOptions::default() };
+        let mut graph = Graph::default();
+        JsonReader::default().parse(record, 1, &options, &mut graph).map(|()| graph.instance.id)
+    };
+    assert!(id_in(None).unwrap_err().to_string().starts_with("the id is not UTF-8"));
+    assert_eq!(id_in(Some("windows-1252")).unwrap(), "café");
 }

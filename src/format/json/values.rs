@@ -52,15 +52,15 @@ pub(super) use visitor;
 
 /// A whole number, which may be written as a float or a string.
 #[derive(Clone, Copy)]
-pub struct Whole(pub i64);
+pub struct WholeNumber(pub i64);
 
-impl<'de> Deserialize<'de> for Whole {
+impl<'de> Deserialize<'de> for WholeNumber {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_any(Self(0)).map(Self)
     }
 }
 
-visitor! { <'de> Whole => i64, "a whole number";
+visitor! { <'de> WholeNumber => i64, "a whole number";
     fn visit_i64<E>(self, value: i64) -> Result<i64, E> {
         Ok(value)
     }
@@ -108,9 +108,9 @@ visitor! { <'de> Real => f64, "a number";
 }
 
 /// A length, or `[lower, upper]`, where `null` is no upper bound.
-pub struct Bounds;
+pub struct LengthBounds;
 
-visitor! { <'de> Bounds => [f64; 2], "a length, or its two bounds";
+visitor! { <'de> LengthBounds => [f64; 2], "a length, or its two bounds";
     fn visit_i64<E>(self, value: i64) -> Result<[f64; 2], E> {
         Ok([value as f64; 2])
     }
