@@ -1,4 +1,4 @@
-//! The cells of the CSV that we write.
+//! The cells of the CSV that we write, and the numbers of any text.
 
 use std::io::Write;
 

@@ -1,6 +1,7 @@
 //! Telling a format from the first bytes.
 
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
 use memchr::{memchr, memmem};
@@ -21,6 +22,9 @@ pub const TAR_BLOCK: usize = 512;
 const SALVAGE_BYTES: usize = 4 << 20;
 /// How far to look past comments, and for a key of ours in JSON.
 const LONG_HEAD_BYTES: usize = 1 << 18;
+/// The lines after the first that may show a text to be JSON.
+const LATER_JSON_LINES: usize = 4;
+const TAR_CHECKSUM: Range<usize> = 148..156;
 
 pub enum Kind {
     Binary,
@@ -38,7 +42,8 @@ pub enum Kind {
 
 /// Fails for bytes that are plainly no input.
 pub fn kind(source: &mut Source<impl Read>, origin: &Origin) -> Result<Kind> {
-    let is_vouched_for = origin.path == Path::new("-") || origin.extension() == "jsonl";
+    let extension = origin.extension();
+    let is_vouched_for = origin.path == Path::new("-") || extension == "jsonl";
     let mut seen = 0;
     while seen < HEAD_BYTES && source.would_wait(HEAD_BYTES) {
         let start = source.peek(seen + 1);
@@ -51,27 +56,10 @@ pub fn kind(source: &mut Source<impl Read>, origin: &Origin) -> Result<Kind> {
     if start.is_empty() {
         bail!(Unreadable, "is empty");
     }
-    let differences = start.iter().zip(MAGIC).filter(|&(&a, b)| a != b).count();
-    if differences <= usize::from(start.len() >= MAGIC.len()) {
-        return Ok(Kind::Binary);
+    if let Some(kind) = binary_kind(start, &extension) {
+        return Ok(kind);
     }
-    // The name speaks for a zip with a program before it.
-    if matches!(start, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..])
-        || start.contains(&0) && origin.extension() == "zip"
-    {
-        return Ok(Kind::Zip);
-    }
-    // The name speaks for a tar whose first header is damaged.
-    let is_tar = |first: &[u8; TAR_BLOCK]| {
-        is_tar_header(first) || first.contains(&0) && origin.extension() == "tar"
-    };
-    if start.first_chunk().is_some_and(is_tar) {
-        return Ok(Kind::Tar);
-    }
-    if structure::is_binary_cif(start) {
-        return Ok(Kind::BinaryCif);
-    }
-    if let Some(form) = structure::unread_form(start, &origin.extension()) {
+    if let Some(form) = structure::unread_form(start, &extension) {
         return Ok(Kind::Unread(form));
     }
     if memchr(0, start).is_some() && is_json(start) != Some(true) {
@@ -80,7 +68,7 @@ pub fn kind(source: &mut Source<impl Read>, origin: &Origin) -> Result<Kind> {
         }
         bail!(Unreadable, "is neither text in UTF-8 or UTF-16 nor ddgp's binary format");
     }
-    if let Some(format) = restraint_format(start, source, &origin.extension()) {
+    if let Some(format) = restraint_format(start, source, &extension) {
         return Ok(Kind::Unread(format));
     }
     // Before JSON, since a graph can start with a bracket.
@@ -94,6 +82,28 @@ pub fn kind(source: &mut Source<impl Read>, origin: &Origin) -> Result<Kind> {
         bail!(Unreadable, "is JSON, but has none of an instance's keys, such as \"k\"");
     }
     Ok(Kind::Json)
+}
+
+/// The kind, if it is one that we read and is not text.
+fn binary_kind(start: &[u8], extension: &str) -> Option<Kind> {
+    // One changed byte still leaves our magic.
+    let differences = start.iter().zip(MAGIC).filter(|&(&a, b)| a != b).count();
+    if differences <= usize::from(start.len() >= MAGIC.len()) {
+        return Some(Kind::Binary);
+    }
+    // The name speaks for a zip with a program before it.
+    if matches!(start, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] | [b'P', b'K', 7, 8, ..])
+        || start.contains(&0) && extension == "zip"
+    {
+        return Some(Kind::Zip);
+    }
+    // The name speaks for a tar whose first header is damaged.
+    let is_tar =
+        |first: &[u8; TAR_BLOCK]| is_tar_header(first) || first.contains(&0) && extension == "tar";
+    if start.first_chunk().is_some_and(is_tar) {
+        return Some(Kind::Tar);
+    }
+    structure::is_binary_cif(start).then_some(Kind::BinaryCif)
 }
 
 /// The kind, if no more bytes could change it, so that a slow pipe's first row need not wait.
@@ -111,8 +121,8 @@ fn kind_at_once(start: &[u8], is_vouched_for: bool) -> Option<Kind> {
 
 /// Whether the block holds, in octal, the sum of its bytes with that field taken as blank.
 pub fn is_tar_header(block: &[u8; TAR_BLOCK]) -> bool {
-    let (field, sum) =
-        (&block[148..156], |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>());
+    let field = &block[TAR_CHECKSUM];
+    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
     let digits = field
         .iter()
         .skip_while(|&&byte| byte == b' ')
@@ -150,7 +160,7 @@ fn is_json(head: &[u8]) -> Option<bool> {
     Some(
         first[0] == b'{'
             || first.strip_prefix(b"[").is_some_and(opens_array)
-            || lines.take(4).any(opens_object),
+            || lines.take(LATER_JSON_LINES).any(opens_object),
     )
 }
 

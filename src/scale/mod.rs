@@ -127,12 +127,11 @@ impl Study {
                 }
             }
         }
-        for (file, text) in fits
-            .map(|file| (file, report.fits_csv()))
-            .into_iter()
-            .chain(plot.map(|file| (file, report.plot_svg())))
-        {
-            file.finish_with(text.as_bytes())?;
+        if let Some(file) = fits {
+            file.finish_with(report.fits_csv().as_bytes())?;
+        }
+        if let Some(file) = plot {
+            file.finish_with(report.plot_svg().as_bytes())?;
         }
         rows.finish().map(|()| report)
     }

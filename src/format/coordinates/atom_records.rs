@@ -47,7 +47,7 @@ pub fn number_residues<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Vec<NamedAt
 
 pub fn footprint(atoms: &[NamedAtom]) -> Footprint {
     let numbers = atoms.iter().map(|atom| atom.number.map_or(0, |(number, _)| number));
-    let chain = atoms.first().map(|first| printable(first.chain())).unwrap_or_default();
+    let chain = atoms.first().map(|first| without_controls(first.chain())).unwrap_or_default();
     Footprint { chain, numbers: numbers.clone().min().unwrap_or(0)..=numbers.max().unwrap_or(0) }
 }
 
@@ -75,7 +75,7 @@ impl NamedAtom<'_> {
     /// hybrid-36.
     pub fn in_pdb(&self) -> Result<(String, String)> {
         let field = |what, text: &str, width| match text.len() <= width && text.is_ascii() {
-            true => Ok(printable(text).replace(' ', "_")),
+            true => Ok(without_controls(text).replace(' ', "_")),
             false => Err(too_wide(what, text)),
         };
         let chain = field("chain id", self.chain(), 2)?;
@@ -117,7 +117,7 @@ fn or_else<'a>(text: &'a str, unknown: &'a str) -> &'a str {
     if text.is_empty() { unknown } else { text }
 }
 
-pub fn printable(text: &str) -> String {
+pub fn without_controls(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
@@ -125,7 +125,7 @@ pub fn printable(text: &str) -> String {
 pub fn cif_value(text: &str, blank: Option<char>) -> String {
     let is_word = text.starts_with(|c: char| c.is_ascii_alphanumeric())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-*".contains(c));
-    let text = String::from_iter(printable(text).chars().chain(blank));
+    let text = String::from_iter(without_controls(text).chars().chain(blank));
     match ['"', '\''].into_iter().find(|&quote| !text.contains(quote)) {
         _ if is_word => text,
         Some(quote) => format!("{quote}{text}{quote}"),

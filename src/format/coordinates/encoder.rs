@@ -1,6 +1,6 @@
 //! One realization as text, made by the worker that found it.
 
-use super::atom_records::{cif_value, element, footprint, number_residues, printable};
+use super::atom_records::{cif_value, element, footprint, number_residues, without_controls};
 use super::layout::Layout;
 use super::models::Footprint;
 use crate::error::{Result, bail};
@@ -38,7 +38,7 @@ impl Encoder {
         let mut id_text = Vec::new();
         match layout {
             Layout::Csv => id.push_to(&mut id_text),
-            _ => id_text = printable(&id.to_string()).into_bytes(),
+            _ => id_text = without_controls(&id.to_string()).into_bytes(),
         }
         let unknown = Atom::default();
         let atoms = order.iter().map(|&vertex| instance.atom(vertex).unwrap_or(&unknown));
@@ -47,7 +47,7 @@ impl Encoder {
         let in_csv = |&vertex| (format!(",{}", instance.label(vertex)), String::new());
         let in_xyz = |atom: &Atom| {
             let names = if *atom == unknown { String::new() } else { format!(" {atom}") };
-            (element(atom).to_string(), printable(&names))
+            (element(atom).to_string(), without_controls(&names))
         };
         let records = match layout {
             Layout::Csv => order.iter().map(in_csv).collect(),

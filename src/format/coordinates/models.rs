@@ -57,7 +57,7 @@ impl Footprint {
 
 /// An instance's place in the file.
 #[derive(Clone, Copy, Default)]
-struct Member {
+struct Occupant {
     /// Both from 1.
     ordinal: u64,
     copy: u64,
@@ -75,9 +75,9 @@ struct ChainUse {
 pub struct Models {
     pen: Pen,
     chains: HashMap<String, ChainUse>,
-    latest: Member,
+    latest: Occupant,
     /// The earlier instances that have solutions in the spool.
-    waiting: Vec<Member>,
+    waiting: Vec<Occupant>,
     spool: RefCell<SpooledTempFile>,
 }
 
@@ -86,7 +86,7 @@ impl Models {
         Self {
             pen: Pen { layout, model: 0, serial: 0, text: Vec::new() },
             chains: HashMap::new(),
-            latest: Member::default(),
+            latest: Occupant::default(),
             waiting: Vec::new(),
             spool: SpooledTempFile::new(SPOOL_IN_MEMORY).into(),
         }
@@ -102,13 +102,13 @@ impl Models {
             self.latest.spooled_to += (size_of::<u64>() + records.len()) as u64;
             return spool.write_all(records).map_err(in_spool);
         };
-        let Member { ordinal, spooled_to: end, .. } = self.latest;
+        let Occupant { ordinal, spooled_to: end, .. } = self.latest;
         self.waiting.extend(Some(self.latest).filter(|it| it.spooled_from < end));
         let used = self.chains.entry(chain).or_insert(ChainUse { copy: 0, greatest: i64::MAX });
         used.copy += u64::from(*numbers.start() <= used.greatest);
         used.greatest = *numbers.end();
         self.latest =
-            Member { ordinal: ordinal + 1, copy: used.copy, spooled_from: end, spooled_to: end };
+            Occupant { ordinal: ordinal + 1, copy: used.copy, spooled_from: end, spooled_to: end };
         self.pen.write(1, &self.latest, records, out)
     }
 
@@ -117,18 +117,18 @@ impl Models {
         let mut waiting = [&self.waiting[..], &[self.latest]].concat();
         let mut records = Vec::new();
         for model in 2.. {
-            waiting.retain(|member| member.spooled_from < member.spooled_to);
+            waiting.retain(|occupant| occupant.spooled_from < occupant.spooled_to);
             if waiting.is_empty() {
                 break;
             }
-            for member in &mut waiting {
+            for occupant in &mut waiting {
                 let mut len = [0; size_of::<u64>()];
-                spool.seek(SeekFrom::Start(member.spooled_from))?;
+                spool.seek(SeekFrom::Start(occupant.spooled_from))?;
                 spool.read_exact(&mut len)?;
                 records.resize(u64::from_le_bytes(len) as usize, 0);
                 spool.read_exact(&mut records)?;
-                member.spooled_from += (len.len() + records.len()) as u64;
-                pen.write(model, member, &records, out)?;
+                occupant.spooled_from += (len.len() + records.len()) as u64;
+                pen.write(model, occupant, &records, out)?;
             }
         }
         out.write_all(match (pen.layout, pen.model) {
@@ -157,20 +157,20 @@ impl Pen {
     fn write(
         &mut self,
         model: u64,
-        member: &Member,
+        occupant: &Occupant,
         records: &[u8],
         out: &mut impl Write,
     ) -> io::Result<()> {
         self.text.clear();
         self.begin(model);
         let is_pdb = self.layout == Layout::Pdb;
-        let copy = match (is_pdb, member.copy) {
+        let copy = match (is_pdb, occupant.copy) {
             (true, 1) => "    ".into(),
             (true, copy) => format!("{:<4}", in_base_36(copy % PDB_SEGMENTS)),
             (false, 1) => String::new(),
             (false, copy) => format!("-{copy}"),
         };
-        let (molecule, text) = (in_letters(member.ordinal), &mut self.text);
+        let (molecule, text) = (in_letters(occupant.ordinal), &mut self.text);
         for &byte in records {
             self.serial += u64::from(char::from(byte) == SERIAL);
             match char::from(byte) {
@@ -180,7 +180,7 @@ impl Pen {
                 SERIAL => push_integer(text, self.serial),
                 COPY => text.extend(copy.as_bytes()),
                 MOLECULE => text.extend(molecule.as_bytes()),
-                ENTITY => push_integer(text, member.ordinal),
+                ENTITY => push_integer(text, occupant.ordinal),
                 MODEL => push_integer(text, model),
                 _ => text.push(byte),
             }

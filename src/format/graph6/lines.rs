@@ -14,6 +14,8 @@ const EXTENSIONS: [&str; 5] = ["g6", "s6", "d6", "graph6", "sparse6"];
 const SAMPLE_LINES: usize = 16;
 /// So many bytes of valid lines are no accident.
 const CONVINCING_BYTES: usize = 16;
+/// A file that nobody named needs over this many graphs for each line that is none.
+const GRAPHS_PER_OTHER_LINE: usize = 3;
 
 pub struct Graph6Delimiter;
 
@@ -61,7 +63,9 @@ pub fn is_graph6(head: &[u8], is_cut: bool, origin: &Origin) -> bool {
     match () {
         _ if strip_header(trim(head)).is_some() => true,
         _ if EXTENSIONS.contains(&&*origin.extension()) => graphs >= others || !has_rows,
-        _ if origin.is_found => graph_bytes >= CONVINCING_BYTES && graphs > 3 * others,
+        _ if origin.is_found => {
+            graph_bytes >= CONVINCING_BYTES && graphs > GRAPHS_PER_OTHER_LINE * others
+        }
         _ => graphs > others || graphs > 0 && graphs == others && !has_rows,
     }
 }

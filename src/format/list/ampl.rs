@@ -14,17 +14,22 @@ use crate::format::text::{
     Fields, Line, Lines, is_blank, is_comment, name, parse_label, quoted, strip_keyword, trim,
 };
 
+/// A `param` must start one of the first lines that are no comments, within the first bytes.
+const OPENING_LINES: usize = 8;
+const OPENING_BYTES: usize = 1 << 14;
+
 pub fn is_ampl(text: &[u8]) -> bool {
-    let head = without_block_comments(&text[..text.len().min(1 << 14)]);
+    let head = without_block_comments(&text[..text.len().min(OPENING_BYTES)]);
     let lines = Lines::new(&head).flatten().map(|line| trim(line.text));
-    let mut statements = lines.filter(|line| !line.is_empty() && !is_comment(line)).take(8);
+    let mut statements =
+        lines.filter(|line| !line.is_empty() && !is_comment(line)).take(OPENING_LINES);
     statements.any(|line| {
         strip_keyword(line, "param").is_some_and(|rest| matches!(rest, [b':' | 0..=b' ', ..]))
     })
 }
 
 /// Where the reader is among the statements.
-enum Place {
+enum Clause {
     /// In the text before `:=`.
     Head(Vec<u8>),
     Dimension,
@@ -39,7 +44,7 @@ enum Place {
 pub fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
     let text = &*without_block_comments(text);
     let mut statements = Statements {
-        place: Place::Head(Vec::new()),
+        clause: Clause::Head(Vec::new()),
         declared: Declared::default(),
         row: Vec::new(),
         has_edges: false,
@@ -59,8 +64,8 @@ pub fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
             line = line.part(end + 1, line.text.len());
         }
     }
-    match statements.place {
-        Place::Edges(_) => {
+    match statements.clause {
+        Clause::Edges(_) => {
             bail!(Invalid, "the table of edges has no closing ';'; is the file truncated?")
         }
         _ if !statements.has_edges => {
@@ -92,7 +97,7 @@ fn without_block_comments(text: &[u8]) -> Cow<'_, [u8]> {
 }
 
 struct Statements<'a> {
-    place: Place,
+    clause: Clause,
     declared: Declared,
     /// AMPL lets a row run over several lines, or share one.
     row: Vec<&'a [u8]>,
@@ -107,32 +112,32 @@ impl<'a> Statements<'a> {
         cells: &mut Fields,
         rows: &mut Rows,
     ) -> Result<()> {
-        if let Place::Head(head) = &mut self.place {
+        if let Clause::Head(head) = &mut self.clause {
             let assignment = memmem::find(part.text, b":=");
             head.push(b' ');
             head.extend(part.text[..assignment.unwrap_or(part.text.len())].to_ascii_lowercase());
             if let Some(assignment) = assignment {
-                self.place = classify(head)?;
+                self.clause = classify(head)?;
                 part = part.part(assignment + 2, part.text.len());
             }
         }
-        match &self.place {
-            Place::Dimension if !trim(part.text).is_empty() => {
+        match &self.clause {
+            Clause::Dimension if !trim(part.text).is_empty() => {
                 self.declared.k = Some(count("Kdim", trim(part.text))?);
             }
-            Place::Size if !trim(part.text).is_empty() => {
+            Clause::Size if !trim(part.text).is_empty() => {
                 self.declared.n = Some(count("n", trim(part.text))?);
             }
-            Place::Vertices => {
+            Clause::Vertices => {
                 words(part.text).try_for_each(|word| declare(word, &mut self.declared, rows))?;
             }
             // A single value needs no `:=`.
-            Place::Head(head) if ends_statement => match Vec::from_iter(words(head))[..] {
+            Clause::Head(head) if ends_statement => match Vec::from_iter(words(head))[..] {
                 [b"param", b"kdim" | b"k", value] => self.declared.k = Some(count("Kdim", value)?),
                 [b"param", b"n", value] => self.declared.n = Some(count("n", value)?),
                 _ => {}
             },
-            Place::Edges(layout) => {
+            Clause::Edges(layout) => {
                 self.has_edges = true;
                 layout.separator.split(part, cells);
                 for index in 0..cells.len() {
@@ -149,7 +154,7 @@ impl<'a> Statements<'a> {
             if !self.row.is_empty() {
                 bail!(Invalid, "the table ends within a row");
             }
-            self.place = Place::Head(Vec::new());
+            self.clause = Clause::Head(Vec::new());
         }
         Ok(())
     }
@@ -174,21 +179,21 @@ fn words(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
         .filter(|word| !word.is_empty())
 }
 
-fn classify(head: &[u8]) -> Result<Place> {
+fn classify(head: &[u8]) -> Result<Clause> {
     let Some(colon) = memchr(b':', head) else {
         return Ok(match Vec::from_iter(words(head))[..] {
-            [.., b"kdim" | b"k"] => Place::Dimension,
-            [.., b"param", b"n"] => Place::Size,
-            [.., b"set", b"v"] => Place::Vertices,
-            _ => Place::Ignored,
+            [.., b"kdim" | b"k"] => Clause::Dimension,
+            [.., b"param", b"n"] => Clause::Size,
+            [.., b"set", b"v"] => Clause::Vertices,
+            _ => Clause::Ignored,
         });
     };
     let [set, parameters] = head[colon + 1..].split(|&byte| byte == b':').collect::<Vec<_>>()[..]
     else {
-        return Ok(Place::Ignored);
+        return Ok(Clause::Ignored);
     };
     if trim(set) != b"e" {
-        return Ok(Place::Ignored);
+        return Ok(Clause::Ignored);
     }
     let names = Vec::from_iter(words(parameters).map(name));
     // `I` is a flag.
@@ -202,5 +207,5 @@ fn classify(head: &[u8]) -> Result<Place> {
         (lengths, _) => lengths,
     };
     let columns = 2 + names.len().max(1);
-    Ok(Place::Edges(Layout::plain(Separator::BlanksAnd(b','), columns, [0, 1], lengths.after(2))))
+    Ok(Clause::Edges(Layout::plain(Separator::BlanksAnd(b','), columns, [0, 1], lengths.after(2))))
 }

@@ -10,7 +10,7 @@ use crate::format::lengths::Lengths;
 use crate::format::text::{Line, Lines, is_blank, is_comment, name, quoted, trim};
 
 /// The ends of a row, and its keys with their values.
-type Row<'a> = ([i64; 2], Vec<[&'a [u8]; 2]>);
+type AttributedRow<'a> = ([i64; 2], Vec<[&'a [u8]; 2]>);
 
 fn is_row(line: &Line) -> bool {
     let text = trim(line.text);
@@ -23,7 +23,7 @@ pub fn is_attributed(text: &[u8]) -> bool {
 }
 
 pub fn read(text: &[u8], rows: &mut Rows) -> Result<()> {
-    let for_each_row = |visit: &mut dyn FnMut(Row, usize) -> Result<()>| {
+    let for_each_row = |visit: &mut dyn FnMut(AttributedRow, usize) -> Result<()>| {
         Lines::new(text).filter(|line| line.as_ref().map_or(true, is_row)).try_for_each(|line| {
             let line = line?;
             parse(line.text)
@@ -50,7 +50,7 @@ pub fn read(text: &[u8], rows: &mut Rows) -> Result<()> {
     })
 }
 
-fn parse(line: &[u8]) -> Result<Row<'_>> {
+fn parse(line: &[u8]) -> Result<AttributedRow<'_>> {
     let line = trim(line);
     let (ends, dictionary) = line.split_at(memchr(b'{', line).unwrap_or(0));
     let ends = ends.split(|&byte| is_blank(byte) || byte == b',').filter(|end| !end.is_empty());

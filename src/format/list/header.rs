@@ -29,7 +29,7 @@ const MOST_WORDS_FOR_BOUNDS: usize = 8;
 const MOST_COLUMNS_WITHOUT_ENDS: usize = 16;
 
 /// A row of names, set against the first row of numbers.
-pub struct Header {
+pub struct TableHeader {
     pub line: usize,
     separator: Separator,
     names: Vec<String>,
@@ -45,7 +45,7 @@ pub struct Header {
     is_joined: bool,
 }
 
-impl Header {
+impl TableHeader {
     /// `None` if `header` plainly names no columns of `row`.
     pub fn new(separator: Separator, header: Line, row: Line, cells: &mut Fields) -> Option<Self> {
         let columns = separator.count(row, cells);

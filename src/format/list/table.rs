@@ -1,7 +1,7 @@
 //! Finds the table in a text: its first row, its layout, and the header and sizes above it.
 
 use super::cells::{SEPARATORS, Separator};
-use super::header::{self, Header};
+use super::header::{self, TableHeader};
 use super::layout::Layout;
 use super::sizes::SizeLine;
 use crate::error::{Result, error};
@@ -19,20 +19,21 @@ pub struct Table<'a> {
     /// An error if the header leaves it unclear.
     pub layout: Result<Layout>,
     /// The nearest row that may name the columns.
-    pub header: Option<Header>,
+    pub header: Option<TableHeader>,
     pub sizes: Option<SizeLine<'a>>,
     /// The lines from the first row on, or from the one after the sizes.
     pub rows: Lines<'a>,
 }
 
 /// A line that is no comment, and the lines from it on.
-type Row<'a> = (Line<'a>, Lines<'a>);
+type RowOnwards<'a> = (Line<'a>, Lines<'a>);
 
 impl<'a> Table<'a> {
     pub fn detect(text: &'a [u8]) -> Option<Self> {
         let (mut lines, cells) = (Lines::new(text), &mut Fields::default());
         // Of the rows above, those with words may be the header.
-        let (mut above, mut worded, mut comment): (Vec<Row>, Vec<Line>, _) = Default::default();
+        let (mut above, mut worded, mut comment): (Vec<RowOnwards>, Vec<Line>, _) =
+            Default::default();
         while above.len() <= MOST_TITLE_ROWS {
             let from_here = lines.clone();
             let line = lines.next()?.ok()?;
@@ -44,21 +45,16 @@ impl<'a> Table<'a> {
                 return None;
             }
             let (row, comment) = ((line, from_here), comment.take());
-            let is_above_header = SizeLine::ending(&[line], cells).is_some()
-                && lines
-                    .clone()
-                    .flatten()
-                    .next()
-                    .is_some_and(|next| header::names_ends(next, cells));
             let names = worded.last().copied().filter(|&names| header::names_ends(names, cells));
-            let skipped =
-                usize::from(names.is_some_and(|names| has_empty_tabs(names, line, cells)));
-            let table =
-                SEPARATORS[skipped..].iter().filter(|_| !is_above_header).find_map(|&separator| {
-                    let header = header_of(separator, line, &worded, comment, cells);
-                    Self::starting_at(separator, &row, header, cells)
-                        .map(|table| table.doubting(names))
-                });
+            let separators = match names {
+                _ if is_sizes_above_header(line, lines.clone(), cells) => &[],
+                Some(names) if has_empty_tabs(names, line, cells) => &SEPARATORS[1..],
+                _ => &SEPARATORS[..],
+            };
+            let table = separators.iter().find_map(|&separator| {
+                let header = header_of(separator, line, &worded, comment, cells);
+                Self::starting_at(separator, &row, header, cells).map(|table| table.doubting(names))
+            });
             match table {
                 Some(table) => return Some(table.below(&above, line, cells)),
                 None => above.push(row),
@@ -70,8 +66,8 @@ impl<'a> Table<'a> {
 
     fn starting_at(
         separator: Separator,
-        (row, rows): &Row<'a>,
-        header: Option<Header>,
+        (row, rows): &RowOnwards<'a>,
+        header: Option<TableHeader>,
         cells: &mut Fields,
     ) -> Option<Self> {
         let (columns, index) =
@@ -80,7 +76,7 @@ impl<'a> Table<'a> {
         let usual = Layout::from_width(separator, columns, index).filter(|usual| {
             // A line of sizes may stand above wider rows, or above pairs.
             usual.fits(*row, cells)
-                && (columns == pairs.columns) == fits_all_but_few(&pairs, rows, cells)
+                && (columns == pairs.columns) == fits_majority(&pairs, rows, cells)
         });
         let bare = |ends| Layout::plain(separator, columns, ends, Lengths::Absent);
         let has_ends = |ends, cells: &mut Fields| {
@@ -100,12 +96,12 @@ impl<'a> Table<'a> {
                 })?),
                 Err(unclear) => {
                     let ends = header.ends.unwrap_or(pairs.ends);
-                    (has_ends(ends, cells) && fits_most(&bare(ends), rows, cells))
+                    (has_ends(ends, cells) && looks_like_rows(&bare(ends), rows, cells))
                         .then(|| Err(unclear.at_line(header.line)))?
                 }
             },
         };
-        let is_table = layout.as_ref().map_or(true, |layout| fits_most(layout, rows, cells));
+        let is_table = layout.as_ref().map_or(true, |layout| looks_like_rows(layout, rows, cells));
         is_table.then(|| Self { layout, header, sizes: None, rows: rows.clone() })
     }
 
@@ -124,7 +120,7 @@ impl<'a> Table<'a> {
     }
 
     /// Takes in the sizes and the broken edges among the rows `above` the `first` one.
-    fn below(mut self, above: &[Row<'a>], first: Line<'a>, cells: &mut Fields) -> Self {
+    fn below(mut self, above: &[RowOnwards<'a>], first: Line<'a>, cells: &mut Fields) -> Self {
         let header = self.header.as_ref().filter(|header| !header.may_be_title());
         let header_row = header.and_then(|h| above.iter().position(|row| row.0.number == h.line));
         let lines = Vec::from_iter(above.iter().map(|row| row.0));
@@ -158,18 +154,24 @@ fn header_of(
     worded: &[Line],
     comment: Option<Line>,
     cells: &mut Fields,
-) -> Option<Header> {
+) -> Option<TableHeader> {
     let columns = separator.count(row, cells);
     if !(0..columns).any(|at| parse_label(cells.get(row.text, at)).is_some()) {
         return None;
     }
     let lines = worded.iter().rev().take(2);
     let mut headers =
-        Vec::from_iter(lines.filter_map(|&line| Header::new(separator, line, row, cells)));
-    let commented = comment.and_then(|line| Header::new(separator, line, row, cells));
-    headers.extend(commented.filter(Header::holds_in_comment));
-    let rank = |header: &Header| (header.ends.is_none(), !header.mentions_length());
+        Vec::from_iter(lines.filter_map(|&line| TableHeader::new(separator, line, row, cells)));
+    let commented = comment.and_then(|line| TableHeader::new(separator, line, row, cells));
+    headers.extend(commented.filter(TableHeader::holds_in_comment));
+    let rank = |header: &TableHeader| (header.ends.is_none(), !header.mentions_length());
     headers.into_iter().min_by_key(rank)
+}
+
+/// Such a line is no row, even if it has the shape of one.
+fn is_sizes_above_header(line: Line, after: Lines, cells: &mut Fields) -> bool {
+    SizeLine::ending(&[line], cells).is_some()
+        && after.flatten().next().is_some_and(|next| header::names_ends(next, cells))
 }
 
 /// Whether tabs mark empty cells in `row`, which splitting at blanks would close up.
@@ -222,7 +224,7 @@ fn tally(
 }
 
 /// Tells a list with a broken row from some other text with a row of numbers in it.
-fn fits_most(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
+fn looks_like_rows(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
     let [fitting, others] = tally(layout.separator, rows, cells, |line, cells| {
         cells.len() >= 2 && (0..2).all(|at| parse_label(cells.get(line.text, at)).is_some())
             || layout.fits(line, cells)
@@ -230,7 +232,7 @@ fn fits_most(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
     fitting >= others
 }
 
-fn fits_all_but_few(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
+fn fits_majority(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
     let [fitting, others] =
         tally(layout.separator, rows, cells, |line, cells| layout.fits(line, cells));
     fitting > others

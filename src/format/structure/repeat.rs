@@ -19,6 +19,8 @@ const SLACK: f64 = 0.75;
 const SHORTEST_BOND: f64 = 0.5;
 /// Atoms whose chemistry is unknown may lie this many times their usual distance apart.
 const FITTED_SLACK: f64 = 1.3;
+/// A length at exactly its limit is within it, whichever way its decimals round.
+const ROUNDING: f64 = 1e-10;
 
 /// An atom beside a main chain: its name, the atom that it hangs on, and by how many bonds.
 type Branch = (&'static str, &'static str, usize);
@@ -107,11 +109,10 @@ impl Repeat {
         self.names.iter().position(|&own| own == name)
     }
 
-    /// The longest that a step may be, in ångströms. A length at exactly the limit is within it,
-    /// whichever way its decimals round.
+    /// The longest that a step may be, in ångströms.
     #[inline]
     pub fn reach(&self, step: usize) -> f64 {
-        self.reaches[step] + 1e-10
+        self.reaches[step] + ROUNDING
     }
 
     #[inline]
