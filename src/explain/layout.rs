@@ -27,19 +27,19 @@ const SHRINKING: f64 = 0.988;
 const LARGEST_SCALE: f64 = 130.0;
 
 pub fn layout(template: &Template) -> Vec<Point> {
-    let springs = Springs::new(template);
-    let descents = (EDGES_IN_ALL_DESCENTS / (springs.edges.len() + 1)).clamp(1, MOST_DESCENTS);
-    let found = (0..descents as u64).map(|descent| springs.descend(Random::new(0, descent)));
+    let drawing = Drawing::new(template);
+    let descents = (EDGES_IN_ALL_DESCENTS / (drawing.edges.len() + 1)).clamp(1, MOST_DESCENTS);
+    let found = (0..descents as u64).map(|descent| drawing.descend(Random::new(0, descent)));
     found.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Vec::new(), |best| best.1)
 }
 
-struct Springs {
+struct Drawing {
     edges: Vec<[usize; 2]>,
     /// The length of the shortest path between any two vertices.
     hops: Vec<Vec<f64>>,
 }
 
-impl Springs {
+impl Drawing {
     fn new(template: &Template) -> Self {
         let edges = Vec::from_iter(template.edges().map(|edge| edge.map(|end| end as usize)));
         let n = template.n;
