@@ -1,7 +1,8 @@
 """The public names."""
 
-from ._arrays import backbone, count_backbones, count_many
+from ._arrays import count_many
 from ._augment import Augmentation, augment, augment_files
+from ._backbones import backbone, count_backbones
 from ._census import census
 from ._columns import Columns, PlottedColumns
 from ._count import Count, count, count_files, count_pieces

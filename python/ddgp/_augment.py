@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import Any, Literal, overload
 
 from . import _native
 from ._columns import Columns, PlottedColumns
 from ._files import Source, native_source
 from ._instance import Graph, Points, with_exact_lengths
-from ._types import ReadFlags
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import ReadFlags, Unpack, Whole
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Augmentation:
 
 def augment(
     graph: Graph,
-    k: int | None = None,
+    k: Whole | None = None,
     *,
     shortest: bool = False,
     points: Points | None = None,

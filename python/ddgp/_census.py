@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
 from ._columns import PlottedColumns
-from ._types import CensusFlags
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import CensusFlags, Unpack
 
 
 def census(

@@ -17,20 +17,21 @@ _SHOWN_ROWS = 10
 _SHOWN_LETTERS = 50
 _INT64_EXPONENT = 62
 _FLOAT64_EXPONENT = 1023
+_EXACT_FLOATS = 2**53
 
 
 class Columns(dict[str, NDArray[Any]]):
     """A command's table, as a dictionary of arrays, which `pandas.DataFrame` takes.
 
-    An instance that fails has its `status` and `message`, and empty cells. A column of integers with an empty
-    cell is a masked array, and an empty float is NaN.
+    An instance that fails has its `status` and `message`, and empty cells. As in pandas, an empty number is
+    NaN, so a column of integers that has one is of floats.
 
     Attributes:
         notes: What the command's closing summary would add, such as the files that were skipped.
     """
 
     def __init__(self, columns: Mapping[str, NDArray[Any]], notes: list[str]) -> None:
-        super().__init__((name, _masked(column)) for name, column in columns.items())
+        super().__init__((name, _with_nans(column)) for name, column in columns.items())
         self.notes = notes
 
     @property
@@ -80,23 +81,25 @@ def count_columns(columns: dict[str, NDArray[Any]], notes: list[str]) -> Columns
 
 
 def _powers_of_two(exponents: NDArray[Any]) -> NDArray[Any]:
-    """Exact, or else empty."""
-    if exponents.max(initial=0) > _INT64_EXPONENT:
-        fits = (exponents >= 0) & (exponents <= _FLOAT64_EXPONENT)
-        return np.where(fits, np.ldexp(1.0, np.where(fits, exponents, 0).astype(np.intc)), np.nan)
-    if exponents.min(initial=0) >= 0:
+    """Exact, or else NaN."""
+    if 0 <= exponents.min(initial=0) and exponents.max(initial=0) <= _INT64_EXPONENT:
         return 1 << exponents
-    return np.where(exponents >= 0, 1 << exponents.clip(0), MISSING)
+    fits = (exponents >= 0) & (exponents <= _FLOAT64_EXPONENT)
+    return np.where(fits, np.ldexp(1.0, np.where(fits, exponents, 0).astype(np.intc)), np.nan)
 
 
-def _masked(column: NDArray[Any]) -> NDArray[Any]:
+def _with_nans(column: NDArray[Any]) -> NDArray[Any]:
+    """NaN fails every comparison and spoils every sum, where a mask is often dropped."""
     if column.dtype != np.int64 or column.min(initial=0) != MISSING:
         return column
-    return np.ma.MaskedArray(column, column == MISSING)
+    is_empty = column == MISSING
+    # A label may be too large for a float.
+    is_exact = np.abs(column[~is_empty]).max(initial=0) <= _EXACT_FLOATS
+    return np.where(is_empty, np.nan, column if is_exact else column.astype(object))
 
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else f"{value:.6g}"
+        return "" if math.isnan(value) else f"{value:.15g}"
     text = "" if value is None else str(value)
     return text if len(text) <= _SHOWN_LETTERS else text[: _SHOWN_LETTERS - 1] + "…"

@@ -5,16 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from . import _native
 from ._columns import Columns, count_columns
 from ._files import Source, native_source
 from ._instance import Graph, with_exact_lengths
-from ._types import CountFlags
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import CountFlags, Unpack, Whole
 
 
 @dataclass(slots=True)
@@ -22,8 +18,8 @@ class Count:
     """How many realizations a graph has for generic lengths that have any, with its first K vertices fixed.
 
     Attributes:
-        log2_count: The base-2 logarithm of that number; None if it is only bounded. A rigid graph has 1, for
-            itself and its mirror image.
+        log2_count: The base-2 logarithm of that number; None if it is only bounded. A globally rigid graph has 1,
+            for itself and its mirror image; or 0 if it has only K vertices.
         log2_at_least: The number is a multiple of 2 to this power.
         log2_at_most: It is at most 2 to this power.
         k: The dimension.
@@ -52,7 +48,7 @@ class Count:
         return None if self.log2_count is None else 1 << self.log2_count
 
 
-def count(graph: Graph, k: int | None = None, *, largest_part: bool = False) -> Count:
+def count(graph: Graph, k: Whole | None = None, *, largest_part: bool = False) -> Count:
     """Counts the realizations of a graph in any lateration order, without a search.
 
     Args:
@@ -78,13 +74,13 @@ def count_files(paths: Source, **flags: Unpack[CountFlags]) -> Columns:
         flags: The command's, such as `cutoff=[4, 5]`, `orders="any"` or `threads=2`.
 
     Returns:
-        The command's columns. `count` is of floats if some count passes 2**62, and empty past 2**1023.
+        The command's columns. `count` is of floats also if some count passes 2**62, and NaN past 2**1023.
     """
     (whole,) = count_pieces(paths, sys.maxsize, **flags)
     return whole
 
 
-def count_pieces(paths: Source, rows: int = 1_000_000, **flags: Unpack[CountFlags]) -> Iterator[Columns]:
+def count_pieces(paths: Source, rows: float = 1_000_000, **flags: Unpack[CountFlags]) -> Iterator[Columns]:
     """`count_files`, so many `rows` at a time, for a batch larger than memory.
 
     The next piece is counted while this one is in use. The last has the notes.

@@ -7,16 +7,13 @@ import pathlib
 import shutil
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from . import _native
 from ._error import Error
 from ._generate import Generated
 from ._instance import Instance, each_instance
-from ._types import Path, ReadFlags
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import Path, ReadFlags, Unpack
 
 Source: TypeAlias = Path | Iterable[Path] | Generated
 
@@ -25,6 +22,8 @@ def native_source(paths: Source) -> list[str] | dict[str, object]:
     """The paths, or the flags of a recipe."""
     if isinstance(paths, Generated):
         return paths._flags
+    if hasattr(paths, "read"):
+        raise TypeError("pass the path of a file, not one that is open")
     return [os.fsdecode(path) for path in ([paths] if isinstance(paths, str | bytes | os.PathLike) else paths)]
 
 
@@ -32,6 +31,8 @@ def read(
     paths: Source, *, on_error: Callable[[Error], object] | None = None, **flags: Unpack[ReadFlags]
 ) -> Iterator[Instance]:
     """Yields the instances of some files, in any format that the command reads, as they come.
+
+    At the end it warns of any files that were skipped, and models that were left out.
 
     Args:
         paths: One or more files, folders or archives.
@@ -45,7 +46,8 @@ def read(
 def write(path: Path, instances: Instance | Iterable[Instance]) -> None:
     """Writes instances to a `.ddgp` or `.jsonl` file, or one to an `.nmr` list. It appears only once complete.
 
-    A file holds only integer labels. Any others are written as their places in `Instance.labels`, from 0.
+    A file holds only integer labels. Any others are written as their places, from 0, among the sorted labels of the
+    graph that was given.
     """
     if isinstance(instances, Generated):
         return _native.generate_file(instances._flags, path)

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, overload
+from typing import overload
 
 import numpy as np
 
 from . import _native
 from ._instance import Instance, each_instance
-from ._types import Integers, RecipeFlags
-
-if TYPE_CHECKING:
-    from typing_extensions import Unpack
+from ._types import Integers, RecipeFlags, Unpack
 
 
 class Generated:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import itertools
 import operator
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -14,10 +14,10 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._error import Error
 from ._labels import Numbered, floats, is_networkx, number
-from ._types import Edges, Floats, Integers
+from ._types import Edges, Floats, Integers, Whole
 
 DEFAULT_K = 3
-Lengths: TypeAlias = ArrayLike | str
+Lengths: TypeAlias = ArrayLike | Mapping[Any, ArrayLike] | str
 Points: TypeAlias = ArrayLike | Mapping[Any, ArrayLike] | str
 
 
@@ -36,13 +36,14 @@ class Instance:
     Args:
         edges: A NetworkX graph, or pairs of labels as a list or an array. Labels are any hashable values.
             Direction and repeats are ignored.
-        lengths: Of shape (m,), or (m, 2) for lower and upper bounds; or the name of an attribute of the edges.
+        lengths: Of shape (m,), or (m, 2) for lower and upper bounds, in the order of the pairs or of `graph.edges`;
+            or a mapping from the pairs; or the name of an attribute of the edges.
         k: The dimension. By default that of the points, or else 3.
-        points: Of shape (n, K) in the order of `labels`; or a mapping from the labels; or the name of an
-            attribute of the nodes. They supply the lengths, if those are not given.
+        points: Of shape (n, K) in the order of `labels`; or a mapping or a DataFrame by the labels; or the name
+            of an attribute of the nodes. They supply the lengths, if those are not given.
         id: A name, for files and pictures.
         largest_part: Where the whole graph has no order, take the largest part that has one.
-        order_budget: The steps that the search for an order may take.
+        order_budget: The steps that the search for an order may take; 1e8 by default.
 
     Raises:
         Error: With the status "no_order" if there is no order, in which case the graph may be flexible.
@@ -57,7 +58,7 @@ class Instance:
         self,
         edges: Edges,
         lengths: Lengths | None = None,
-        k: int | None = None,
+        k: Whole | None = None,
         *,
         points: Points | None = None,
         id: str = "",
@@ -65,11 +66,11 @@ class Instance:
         order_budget: float | None = None,
     ) -> None:
         numbered = number(edges)
-        bounds = None if lengths is None else _bounds(edges, lengths)
+        bounds = None if lengths is None else _bounds(edges, numbered, lengths)
         coordinates = None if points is None else _coordinates(edges, numbered, points, k)
         if k is None:
             k = DEFAULT_K if coordinates is None else coordinates.shape[1]
-        elif not 0 <= operator.index(k) < 2**32:
+        elif not 0 <= (k := operator.index(k)) < 2**32:
             raise Error(f"K is {k}, which is no dimension")
         ends, vertices, self._labels = numbered
         self._ordered = _native.Ordered.from_edges(
@@ -168,11 +169,16 @@ Graph: TypeAlias = Instance | Edges
 
 
 def as_instance(
-    graph: Graph, k: int | None, lengths: Lengths | None, points: Points | None, largest_part: bool
+    graph: Graph, k: Whole | None, lengths: Lengths | None, points: Points | None, largest_part: bool
 ) -> Instance:
     """The graph itself if it has an order, unless the other arguments ask for something else."""
     if not isinstance(graph, Instance):
-        return Instance(graph, lengths, k, points=points, largest_part=largest_part)
+        try:
+            return Instance(graph, lengths, k, points=points, largest_part=largest_part)
+        except Error as error:
+            if error.status == "gave_up":
+                error.args = (f"{error}, as Instance(graph, order_budget=...)",)
+            raise
     if k not in (None, graph.k):
         raise Error(f"the instance has K = {graph.k}, not {k}; its `edges` can be taken in another dimension")
     if lengths is not None or points is not None:
@@ -180,7 +186,7 @@ def as_instance(
     return graph
 
 
-def with_exact_lengths(graph: Graph, k: int | None, points: Points | None, largest_part: bool) -> Instance:
+def with_exact_lengths(graph: Graph, k: Whole | None, points: Points | None, largest_part: bool) -> Instance:
     """A count of intervals would pass for that of exact lengths."""
     instance = as_instance(graph, k, None, points, largest_part)
     if instance is graph and instance.has_intervals:
@@ -190,14 +196,17 @@ def with_exact_lengths(graph: Graph, k: int | None, points: Points | None, large
 
 
 def each_instance(lists: _native.Instances, on_error: Callable[[Error], object] | None = None) -> Iterator[Instance]:
-    """Raises the first error, unless `on_error` takes it."""
-    for read in itertools.chain.from_iterable(lists):
-        if not isinstance(read, Error):
-            yield Instance._of(read)
-        elif on_error is None:
-            raise read
-        else:
-            on_error(read)
+    """Raises the first error, unless `on_error` takes it, and warns of what was passed over."""
+    for several, notes in lists:
+        for read in several:
+            if not isinstance(read, Error):
+                yield Instance._of(read)
+            elif on_error is None:
+                raise read
+            else:
+                on_error(read)
+        if notes:
+            warnings.warn("\n".join(notes), stacklevel=2)
 
 
 def _names(labels: tuple[Hashable, ...]) -> list[str]:
@@ -214,26 +223,43 @@ def _attribute(items: Any, name: str, kind: str) -> list[Any]:
     return values
 
 
-def _bounds(graph: Any, lengths: Any) -> Floats:
+def _bounds(graph: Any, numbered: Numbered, lengths: Any) -> Floats:
+    values = None
     if isinstance(lengths, str) and is_networkx(graph):
         values = _attribute(graph.edges(data=lengths), lengths, "edge")
-        lengths = [value if np.ndim(value) else (value, value) for value in values] or np.empty(0)
+    elif isinstance(lengths, Mapping):
+        edges, _, labels = numbered
+        values = [_length(lengths, *((labels[u], labels[v]) if labels else (u, v))) for u, v in edges.tolist()]
+    if values is not None:
+        lengths = [value if np.ndim(value) else (value, value) for value in values]
     array: Floats = floats(lengths, "lengths")
     if array.ndim == 0 or array.shape[1:] not in [(), (2,)]:
         raise Error(f"the lengths have the shape {array.shape}, not (m,) or (m, 2)")
     return array if array.ndim == 2 else np.stack([array, array], axis=1)
 
 
-def _coordinates(graph: Any, numbered: Numbered, points: Any, k: int | None) -> Floats:
+def _length(lengths: Mapping[Any, Any], u: Hashable, v: Hashable) -> Any:
+    found = [lengths[pair] for pair in [(u, v), (v, u), frozenset([u, v])] if pair in lengths]
+    if not found or not all(np.array_equal(found[0], other) for other in found[1:]):
+        raise Error(f"the edge {u}-{v} has {'two lengths' if found else 'no length'}")
+    return found[0]
+
+
+def _coordinates(graph: Any, numbered: Numbered, points: Any, k: Whole | None) -> Floats:
     if isinstance(points, str) and is_networkx(graph):
         points = dict(zip(graph.nodes, _attribute(graph.nodes(data=points), points, "node"), strict=True))
+    # A table's index holds the labels, unless it only counts the rows.
+    if hasattr(points, "to_numpy") and hasattr(points, "index") and list(points.index) != list(range(len(points))):
+        if not points.index.is_unique:
+            raise Error("the index of the points repeats a label")
+        points = dict(zip(points.index, points.to_numpy(), strict=True))
     if isinstance(points, Mapping):
         edges, vertices, others = numbered
         labels = others or np.union1d(edges, np.array(vertices, np.int64)).tolist()
         for label in labels:
             if label not in points:
                 raise Error(f"vertex {label} has no point")
-        points = [points[label] for label in labels]
+        points = [np.ravel(points[label]) for label in labels]
     array: Floats = floats(points, "points")
     if array.ndim != 2 or k not in (None, array.shape[1]):
         raise Error(f"the points have the shape {array.shape}, not (n, {k or 'K'})")

@@ -10,7 +10,7 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from ._instance import Graph, Instance, Lengths, as_instance
-from ._types import Floats, Path
+from ._types import Floats, Path, Whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,11 @@ class Realization:
     def positions(self) -> dict[Any, Floats]:
         """The point of each label, as NetworkX draws them."""
         return dict(zip(self.labels, self.points, strict=True))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Realization) and self.labels == other.labels and np.array_equal(self.points, other.points)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +94,7 @@ class Realizations(Sequence[Realization]):
 def solve(
     edges: Graph,
     lengths: Lengths | None = None,
-    k: int | None = None,
+    k: Whole | None = None,
     *,
     solutions: int | Literal["all"] | None = None,
     sample: int | None = None,
@@ -103,7 +108,8 @@ def solve(
 
     Args:
         edges: A graph in any lateration order, as in `count`. An `Instance` brings its own lengths.
-        lengths: Of shape (m,), or (m, 2) for bounds; or the name of an attribute of a NetworkX graph's edges.
+        lengths: Of shape (m,), or (m, 2) for bounds, in the order of the pairs or of `graph.edges`; or a mapping from
+            the pairs; or the name of an attribute of a NetworkX graph's edges.
         k: The dimension: 3 by default, or an instance's own.
         solutions: How many different realizations, or "all"; 1 by default.
         sample: In place of that, how many to draw at random. They are uniform only for exact lengths.

@@ -1,12 +1,22 @@
 """The types of arguments, and of the keywords that stand for the command's flags."""
 
 import os
+import sys
 from collections.abc import Hashable, Iterable
-from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack as Unpack  # noqa: PLC0414
+elif sys.version_info >= (3, 11):
+    from typing import Unpack
+else:
+    # Annotations are not evaluated, so any generic will do.
+    from typing import Optional as Unpack  # noqa: F401
+
+Whole: TypeAlias = int | np.integer[Any]
 Integers: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Path: TypeAlias = str | os.PathLike[str]

@@ -84,7 +84,7 @@ impl Plan {
     ) -> Outcome<Counts> {
         py.detach(|| {
             let mut counts = Counts::new(self.ordering.orders);
-            counts.reserve(self.layers);
+            counts.reserve(self.layers)?;
             count_graphs(
                 self.layers as u64,
                 fill,

@@ -9,6 +9,8 @@ use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyString};
 
+use crate::failure::{Failure, Outcome};
+
 /// An empty cell among integers.
 pub const MISSING: i64 = i64::MIN;
 
@@ -120,10 +122,12 @@ impl Verdicts {
     }
 }
 
-/// Columns by name, and what the command's closing summary would add.
-pub type Table<'py> = (Bound<'py, PyDict>, Vec<String>);
+/// What the command's closing summary would add.
+pub type Notes = Vec<String>;
+/// The columns go by name.
+pub type Table<'py> = (Bound<'py, PyDict>, Notes);
 
-pub fn notes(summary: &Summary) -> Vec<String> {
+pub fn notes(summary: &Summary) -> Notes {
     let mut notes = Vec::from_iter(summary.skipped().map(|file| format!("skipped {file}")));
     if let files @ 1.. = summary.files_with_more_models() {
         notes.push(format!(
@@ -144,7 +148,7 @@ pub struct Counts {
     counts: [Vec<i64>; COUNTS.len()],
     bounds: Option<[Vec<i64>; BOUNDS.len()]>,
     verdicts: Verdicts,
-    pub notes: Vec<String>,
+    pub notes: Notes,
 }
 
 impl Counts {
@@ -156,12 +160,13 @@ impl Counts {
         self.verdicts.rows
     }
 
-    pub fn reserve(&mut self, rows: usize) {
+    /// Makes room for more `rows`, as a vector that cannot grow would abort the interpreter.
+    pub fn reserve(&mut self, rows: usize) -> Outcome {
         let columns = self.counts.iter_mut().chain(self.bounds.iter_mut().flatten());
-        // What cannot be had at once may yet do, as the rows come.
-        columns
+        let reserved = columns
             .chain([&mut self.ids.positions])
-            .for_each(|column| _ = column.try_reserve_exact(rows));
+            .try_for_each(|column| column.try_reserve(rows));
+        reserved.map_err(|_| Failure::no_memory("the rows", "count them in pieces"))
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use std::io;
 
 use ddgp::batch::RunError;
 use ddgp::{Status, WriteError};
-use pyo3::exceptions::PyOSError;
+use pyo3::exceptions::{PyMemoryError, PyOSError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(ddgp._error, Error);
@@ -17,6 +17,10 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 impl Failure {
     pub fn new(status: Status, message: impl ToString) -> Self {
         Self(Error::new_err((message.to_string(), status.as_str())))
+    }
+
+    pub fn no_memory(what: &str, advice: &str) -> Self {
+        Self(PyMemoryError::new_err(format!("{what} do not fit in memory; {advice}")))
     }
 
     /// With its number, Python chooses the subclass, such as `PermissionError`.

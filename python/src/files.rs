@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::BufWriter;
 use std::mem;
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{Break, Continue};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -12,12 +12,12 @@ use ddgp::{Intervals, Orders, Status};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 
 use crate::background::{Background, run_linear};
-use crate::columns::{Counts, Table, notes};
+use crate::columns::{Counts, Notes, Table, notes};
 use crate::failure::{Failure, Outcome};
-use crate::flags::{Flags, about, whole};
+use crate::flags::{self, Flags, about, whole};
 use crate::instance::{Ordered, edge_count};
 use crate::recipes::{format_of, recipe};
 
@@ -32,14 +32,19 @@ pub fn batch(
         Ok(generated) => {
             recipe(generated).map(|(recipe, count)| batch.push_recipe(recipe, count))?
         }
-        Err(_) => batch.inputs = source.extract()?,
+        Err(_) => {
+            batch.inputs = source.extract()?;
+            flags.set_file_options(&mut batch.read)?;
+        }
     }
-    (batch.read.intervals, batch.read.orders) = (intervals, orders);
-    flags.set_read_options(&mut batch.read)?;
+    batch.read.intervals = flags.take("intervals", flags::intervals)?.unwrap_or(intervals);
+    batch.read.orders = flags.take("orders", flags::orders)?.unwrap_or(orders);
     batch.run = flags.run_options()?;
     batch.run.lists_skipped = true;
     Ok(batch)
 }
+
+const ROWS_RESERVED: usize = 1 << 12;
 
 /// The rows of a count, so many at a time.
 #[pyclass(frozen, module = "ddgp._native")]
@@ -57,16 +62,24 @@ impl Pieces {
         let (batch, method) = (batch(source, &mut flags, Default::default())?, flags.method()?);
         flags.finish()?;
         let pieces = Background::start(&batch.run.clone(), move |deliver| {
-            let (mut piece, orders) = (Counts::new(batch.read.orders), batch.read.orders);
+            let (mut piece, orders, mut room) =
+                (Counts::new(batch.read.orders), batch.read.orders, Ok(()));
             // A full piece waits for the next row, so that the last is never empty and has the notes.
             let summary = batch.count_each(method, |row| {
                 if piece.rows() == rows {
                     deliver(mem::replace(&mut piece, Counts::new(orders)))?;
                 }
+                if piece.rows().is_multiple_of(ROWS_RESERVED) {
+                    room = piece.reserve(ROWS_RESERVED.min(rows));
+                }
+                if room.is_err() {
+                    return Break(());
+                }
                 piece.push(row);
                 Continue(())
-            })?;
-            piece.notes = notes(&summary);
+            });
+            room?;
+            piece.notes = notes(&summary?);
             let _ = deliver(piece);
             Ok(())
         });
@@ -82,9 +95,11 @@ impl Pieces {
     }
 }
 
-/// Lists of instances, with an exception in place of each that cannot be read.
+/// Lists of instances, with an exception in place of each that cannot be read. The last has the notes.
 #[pyclass(frozen, module = "ddgp._native")]
-pub struct Instances(Background<Vec<Result<ddgp::Ordered, ddgp::Error>>>);
+pub struct Instances(Background<(Vec<Read>, Notes)>);
+
+type Read = Result<ddgp::Ordered, ddgp::Error>;
 
 #[pymethods]
 impl Instances {
@@ -98,16 +113,16 @@ impl Instances {
         let lists = Background::start(&batch.run.clone(), move |deliver| {
             let (mut list, mut edges) = (Vec::new(), 0);
             let copy = |ordered: &ddgp::Ordered| Ok(ordered.clone());
-            batch.map(copy, |_, read| {
+            let summary = batch.map(copy, |_, read| {
                 edges += 1 + read.as_ref().map_or(0, edge_count);
                 list.push(read);
                 if edges >= EDGES_A_LIST {
                     edges = 0;
-                    deliver(mem::take(&mut list))?;
+                    deliver((mem::take(&mut list), Notes::new()))?;
                 }
                 Continue(())
             })?;
-            let _ = deliver(list);
+            let _ = deliver((list, notes(&summary)));
             Ok(())
         });
         lists.map(Self)
@@ -117,16 +132,13 @@ impl Instances {
         this
     }
 
-    fn __next__(&self, py: Python) -> Outcome<Option<Vec<Py<PyAny>>>> {
-        let object = |read: Result<ddgp::Ordered, ddgp::Error>| match read {
+    fn __next__<'py>(&self, py: Python<'py>) -> Outcome<Option<(Bound<'py, PyList>, Notes)>> {
+        let Some((list, notes)) = self.0.next(py)? else { return Ok(None) };
+        let objects = list.into_iter().map(|read| match read {
             Ok(ordered) => Ordered::from(ordered).into_py_any(py),
             Err(error) => PyErr::from(Failure::from(error)).into_py_any(py),
-        };
-        Ok(self
-            .0
-            .next(py)?
-            .map(|list| list.into_iter().map(object).collect::<PyResult<_>>())
-            .transpose()?)
+        });
+        Ok(Some((PyList::new(py, objects.collect::<PyResult<Vec<_>>>()?)?, notes)))
     }
 }
 

@@ -70,13 +70,9 @@ impl<'py> Flags<'py> {
         Ok(self.take("method", |value| one_of(value, Method::ALL))?.unwrap_or_default())
     }
 
-    pub fn set_read_options(&mut self, read: &mut ReadOptions) -> PyResult<()> {
-        use Intervals::{Drop, Exact, Keep, Refuse};
+    /// Those that mean nothing to a generated instance.
+    pub fn set_file_options(&mut self, read: &mut ReadOptions) -> PyResult<()> {
         self.set(&mut read.k, "k", whole)?;
-        self.set(&mut read.intervals, "intervals", |value| {
-            named(value, &[("refuse", Refuse), ("exact", Exact), ("drop", Drop), ("keep", Keep)])
-        })?;
-        self.set(&mut read.orders, "orders", orders)?;
         self.set(&mut read.add_chain, "add_chain", plain)?;
         self.set(&mut read.largest_part, "largest_part", plain)?;
         self.set(&mut read.order_budget, "order_budget", whole)?;
@@ -150,6 +146,11 @@ pub fn named<T: Copy>(value: Value, choices: &[(impl AsRef<str>, T)]) -> PyResul
 /// For values that display as their names.
 pub fn one_of<T: Copy + Display>(value: Value, choices: &[T]) -> PyResult<T> {
     named(value, &Vec::from_iter(choices.iter().map(|&choice| (choice.to_string(), choice))))
+}
+
+pub fn intervals(value: Value) -> PyResult<Intervals> {
+    use Intervals::{Drop, Exact, Keep, Refuse};
+    named(value, &[("refuse", Refuse), ("exact", Exact), ("drop", Drop), ("keep", Keep)])
 }
 
 pub fn orders(value: Value) -> PyResult<Orders> {

@@ -8,10 +8,9 @@ use std::sync::Arc;
 use ddgp::batch::write_coordinates;
 use ddgp::{
     BoundsExplanation, Counter, EdgeChoice, Explanation, Format, Graph, Intervals, OrderOptions,
-    Orders, ReadOptions, Reader, RealizeOptions, Realized, Reflections, Solutions, View, Writer,
+    Orders, ReadOptions, Reader, RealizeOptions, Realized, Solutions, View, Writer,
 };
 use numpy::{IntoPyArray, PyReadonlyArrayDyn};
-use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
 
@@ -19,6 +18,9 @@ use crate::background::{run_alone, run_linear};
 use crate::columns::shaped;
 use crate::failure::{Failure, Outcome};
 use crate::flags::{Flags, about, named, plain, whole};
+
+/// A search for an order of up to this many steps stays on the caller's thread.
+const FEW_STEPS: f64 = 3e7;
 
 type Array<'py> = Bound<'py, PyAny>;
 type Integers<'py> = PyReadonlyArrayDyn<'py, i64>;
@@ -44,7 +46,7 @@ fn values<T: numpy::Element + Copy>(array: &PyReadonlyArrayDyn<T>) -> Vec<T> {
 }
 
 impl Ordered {
-    fn linear<T: Send + 'static>(
+    pub fn linear<T: Send + 'static>(
         &self,
         py: Python,
         work: impl FnOnce(&ddgp::Ordered) -> Outcome<T> + Send + 'static,
@@ -102,7 +104,9 @@ impl Ordered {
             }
             Ok(graph.order(&options)?.into())
         };
-        if budget.is_some() { run_alone(py, edges, work) } else { run_linear(py, edges, work) }
+        // The search may grow an order from each of about edges^(K/2) cliques.
+        let is_short = budget.is_none() && (edges as f64).powf(1.0 + k as f64 / 2.0) <= FEW_STEPS;
+        if is_short { run_linear(py, edges, work) } else { run_alone(py, edges, work) }
     }
 
     #[staticmethod]
@@ -224,19 +228,6 @@ impl Ordered {
         Ok(fields.into_pyobject(py)?)
     }
 
-    /// For each, the mirror and the vertices that move.
-    fn reflections<'py>(&self, py: Python<'py>) -> Outcome<Vec<(&[u32], Array<'py>)>> {
-        let reflections = self.linear(py, |ordered| Ok(Reflections::of_ordered(ordered)))?;
-        let each = reflections.iter().map(|piece| {
-            // Nested reflections sum to n²/2 vertices.
-            py.check_signals()?;
-            let mut moved = piece.moved.to_vec();
-            moved.sort_unstable();
-            Ok((self.0.predecessors(piece.first), moved.into_pyarray(py).into_any()))
-        });
-        each.collect()
-    }
-
     fn render(&self, py: Python, format: &Bound<PyAny>) -> Outcome<String> {
         use View::{Json, MatrixM, MatrixV, Svg, Text};
         let view = named(
@@ -279,9 +270,7 @@ impl Ordered {
             })?;
             match realized.solutions == errors.len() as u64 {
                 true => Ok((all, errors, realized)),
-                false => {
-                    Err(PyMemoryError::new_err("the realizations do not fit in memory").into())
-                }
+                false => Err(Failure::no_memory("the realizations", "ask for fewer")),
             }
         })?;
         let Realized { log2_count, small_reflections, remark, .. } = realized;

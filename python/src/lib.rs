@@ -10,6 +10,7 @@ mod files;
 mod flags;
 mod instance;
 mod recipes;
+mod reflections;
 
 #[pyo3::pymodule]
 mod _native {
@@ -29,6 +30,8 @@ mod _native {
     use crate::instance::Ordered;
     #[pymodule_export]
     use crate::recipes::{census, generate, generate_arrays, generate_file, recipe_count};
+    #[pymodule_export]
+    use crate::reflections::Reflections;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

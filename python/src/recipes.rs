@@ -137,25 +137,26 @@ pub fn generate_arrays<'py>(
     (batch.read.orders, batch.read.intervals) = (Orders::Any, Intervals::Keep);
     batch.push_recipe(recipe, count);
     let [sets, ends, edges] = run(py, &batch.run.clone(), move || {
-        let (mut arrays, mut fault) = (<[Vec<i64>; 3]>::default(), None);
-        let visited = batch.map(
-            |ordered| Ok(ordered.clone()),
-            |_, ordered| {
-                let Ok(ordered) = ordered.map_err(|error| fault = Some(error)) else {
-                    return Break(());
-                };
-                let ([sets, ends, edges], pruning) = (&mut arrays, ordered.pruning_edges());
-                sets.extend(
-                    (0..n as u32)
-                        .flat_map(|vertex| ordered.predecessors(vertex))
-                        .map(|&it| i64::from(it)),
-                );
-                ends.extend(pruning.as_flattened().iter().map(|&it| i64::from(it)));
-                edges.push(pruning.len() as i64);
-                Continue(())
-            },
-        );
-        fault.map_or(Ok(()), Err)?;
+        let (mut arrays, mut outcome) = (<[Vec<i64>; 3]>::default(), Ok(()));
+        let mut append = |ordered: ddgp::Ordered| -> Outcome {
+            let ([sets, ends, edges], pruning) = (&mut arrays, ordered.pruning_edges());
+            let room = sets
+                .try_reserve(k * n)
+                .and(ends.try_reserve(2 * pruning.len()))
+                .and(edges.try_reserve(1));
+            room.map_err(|_| Failure::no_memory("the arrays", "generate fewer instances"))?;
+            let numbers = (0..n as u32).flat_map(|vertex| ordered.predecessors(vertex));
+            sets.extend(numbers.map(|&number| i64::from(number)));
+            ends.extend(pruning.as_flattened().iter().map(|&end| i64::from(end)));
+            edges.push(pruning.len() as i64);
+            Ok(())
+        };
+        let copy = |ordered: &ddgp::Ordered| Ok(ordered.clone());
+        let visited = batch.map(copy, |_, ordered| {
+            outcome = ordered.map_err(Failure::from).and_then(&mut append);
+            if outcome.is_ok() { Continue(()) } else { Break(()) }
+        });
+        outcome?;
         Ok(visited.map(|_| arrays)?)
     })?;
     let (instances, all_edges) = (edges.len(), ends.len() / 2);

@@ -42,8 +42,9 @@ def assert_is_table(command):
             if name == "message":
                 assert [bool(value) for value in values] == [bool(cell) for cell in cells]
             elif columns[name].dtype.kind == "f":
-                assert values == pytest.approx([float(cell or "nan") for cell in cells], nan_ok=True), name
+                assert values == pytest.approx([float(cell or "nan") for cell in cells], rel=1e-15, nan_ok=True), name
+                assert not all(cell.isdigit() for cell in cells) or name in ["length", "unique_cutoff"]
             else:
-                assert ["" if value is None else str(value) for value in values] == cells, name
+                assert list(map(str, values)) == cells, name
 
     return check

@@ -62,7 +62,8 @@ def test_an_invalid_instance_costs_only_its_row_and_is_numbered_as_given():
         "the predecessors of vertex 4 are not a clique: the edge 0-3 is missing",
     ]
     assert counts["status"].tolist() == ["ok"] * 5 + ["invalid"] * 8 + ["ok"] * 387
-    assert counts["count"].tolist() == [4] * 5 + [None] * 8 + [4] * 387
+    assert np.array_equal(counts["count"], [4] * 5 + [np.nan] * 8 + [4] * 387, equal_nan=True)
+    assert (counts["log2_count"] <= 2).sum() == 392
     assert pd.DataFrame(counts)["log2_count"].isna().sum() == 8
     assert ddgp.count_many(predecessors, pruning, orders="any")["status"][12] == "bounded"
 
@@ -88,6 +89,7 @@ def test_a_backbone_is_that_of_its_file():
     assert (made.edges == peptide.edges).all() and made.lengths == pytest.approx(peptide.lengths)
     assert ddgp.augment(made, shortest=True) == ddgp.augment(peptide, shortest=True)
     assert made.atoms[4] == ddgp.Atom("CA", "UNK", "2", "A")
+    assert {atom.name for atom in ddgp.backbone(peptide.points[1::3] / 10, 0.8).atoms} == {"CA"}
 
 
 @pytest.mark.parametrize(("n", "frames"), [(30, 300), (600, 5)])
@@ -103,15 +105,24 @@ def test_a_trajectory_is_one_call(n, frames):
     stack[1, 12:] += 40
     stack[2, 3, 1] = np.nan
     counts = ddgp.count_backbones(stack, 4.5)
-    assert counts["log2_count"].tolist() == [expected[0], None, None, *expected[3:]]
+    assert np.array_equal(counts["log2_count"], [expected[0], np.nan, np.nan, *expected[3:]], equal_nan=True)
     assert "breaks between atoms 12 and 13" in counts["message"][1] and "vertex 4" in counts["message"][2]
     assert ddgp.count_backbones(stack, join_breaks=True)["status"][1] == "ok"
 
 
 def test_coordinates_that_would_be_misread_are_refused():
     points = next(ddgp.read("data/peptide.pdb")).points
+    _, alpha, carbon = points.reshape(-1, 3, 3).swapaxes(0, 1)
+    away = 2 * carbon[:-1] - alpha[:-1] - points[3::3]
+    oxygens = carbon[:-1] + 1.23 * away / np.linalg.norm(away, axis=1, keepdims=True)
+    with_oxygens = np.concatenate([points.reshape(-1, 3, 3)[:-1], oxygens[:, None]], axis=1).reshape(-1, 3)
     for call, words in [
-        (lambda: ddgp.count_backbones(points / 10), "too short for ångströms"),
+        (lambda: ddgp.count_backbones(points / 10), "cannot be ångströms"),
+        (lambda: ddgp.count_backbones(points * 100), "cannot be ångströms"),
+        (lambda: ddgp.count_backbones(with_oxygens, join_breaks=True), "select only N, CA and C"),
+        (lambda: ddgp.count_backbones(with_oxygens.reshape(-1, 4, 3)), "reshape"),
+        (lambda: ddgp.count_backbones([points, points[1:]]), "no array"),
+        (lambda: ddgp.count_backbones(points, [4, 5]), "not one positive distance"),
         (lambda: ddgp.count_backbones(points.reshape(-1, 3, 3)), "reshape"),
         (lambda: ddgp.count_backbones(points.T), r"not \(n, 3\)"),
         (lambda: ddgp.count_backbones(points, -1), "cutoff -1"),

@@ -1,5 +1,6 @@
 """Files, generated instances and the census, beside the command."""
 
+import io
 import pathlib
 from xml.etree import ElementTree
 
@@ -39,7 +40,7 @@ def test_pieces_and_shards_add_up_to_the_whole(rows, sizes, assert_is_table):
     shards = [ddgp.count_files("random.ddgp", orders="any", shard=shard) for shard in [(0, 2), "1/2"]]
     assert [piece.rows for piece in pieces] == sizes
     for parts in [pieces, shards]:
-        joined = {name: np.ma.concatenate([part[name] for part in parts]) for name in parts[0]}
+        joined = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         assert_is_table(joined, "count random.ddgp --orders any", code=1)
 
 
@@ -71,6 +72,17 @@ def test_reading_can_go_on_after_a_fault(folder):
     faults = []
     assert len(list(ddgp.read("data", on_error=faults.append))) == 5
     assert [fault.status for fault in faults] == ["invalid"]
+
+
+def test_reading_warns_of_what_it_passes_over(folder):
+    (folder / "data/notes.md").write_text("# Notes\n")
+    with pytest.warns(UserWarning, match="skipped data/notes.md"):
+        assert len(list(ddgp.read("data"))) == 5
+
+
+def test_a_label_too_large_for_a_float_stays_exact():
+    ddgp.write("path.jsonl", ddgp.Instance([(0, 1), (1, 2**60 + 1)], k=1))
+    assert ddgp.augment_files("path.jsonl")["v"][1] == 2**60 + 1
 
 
 def test_a_failed_write_leaves_the_file_as_it_was(folder):
@@ -107,6 +119,8 @@ WRONG_FLAGS = [
     (lambda: ddgp.count_files("data", k=2.5), ValueError, "k: 2.5 is not a whole number"),
     (lambda: ddgp.count_files("data", threads=0), ValueError, "threads: 0"),
     (lambda: ddgp.count_files("data", shard=(2, 2)), ValueError, "no shard 2 of 2"),
+    (lambda: ddgp.count_files(ddgp.generate("backbone", 9), cutoff=3), TypeError, "'cutoff' is not among"),
+    (lambda: ddgp.count_files(io.StringIO("0 1")), TypeError, "path of a file"),
     (lambda: ddgp.count_pieces("data", 0), ValueError, "rows"),
     (lambda: ddgp.generate("bush", 9), ValueError, "family: 'bush' is not one of chain"),
     (lambda: ddgp.generate("tree", 2), ddgp.Error, "2 vertices"),

@@ -57,7 +57,7 @@ def edge_containers():
     yield from [np.asfortranarray(array), array[::-1, ::-1], np.repeat(array, 3, axis=1)[:, ::3]]
     yield np.frombuffer(b"\0" + array.tobytes(), array.dtype, offset=1).reshape(-1, 2)
     yield array.astype("u8") + np.uint64(2**64 - 8)
-    yield from [pd.DataFrame(PAPER), set(PAPER), iter(PAPER), dict.fromkeys(PAPER), list(array), PAPER + PAPER]
+    yield from [pd.DataFrame(PAPER), set(PAPER), iter(PAPER), list(array), PAPER + PAPER]
     yield from [nx.Graph(PAPER), nx.DiGraph(PAPER), nx.MultiGraph(PAPER + PAPER), nx.Graph(PAPER).edges]
 
 
@@ -87,6 +87,7 @@ def test_labels_are_kept_in_every_result(name):
     lengths = lengths_of(graph.edges, truth)
     found = ddgp.solve(graph, lengths, k=2, solutions="all")
     assert (len(found), found.log2_count) == (8, 3)
+    assert found[3] in found and found.index(found[3]) == 3
     for realization in found:
         assert lengths_of(graph.edges, realization.positions) == pytest.approx(lengths)
 
@@ -130,10 +131,26 @@ def test_lengths_and_points_may_be_attributes():
     for (u, v), length in zip(graph.edges, lengths_of(graph.edges, positions), strict=True):
         graph.edges[u, v]["d"] = length if u else (0.9 * length, 1.1 * length)
     assert ddgp.solve(graph, "d", k=2).instance.has_intervals
-    for points in ["pos", positions, [positions[node] for node in range(30)]]:
+    table = pd.DataFrame(positions).T[::-1]
+    for points in ["pos", positions, table, [positions[node] for node in range(30)]]:
         instance = ddgp.Instance(graph, points=points)
         assert instance.k == 2 and instance.points.tolist() == [positions[node].tolist() for node in range(30)]
         assert instance.lengths == pytest.approx(lengths_of(instance.edges, positions))
+
+
+def test_a_framework_of_pyrigi_gives_its_lengths_and_points():
+    framework = pyrigi.Framework(pyrigi.Graph(TRIANGLE), {2: [0, 4], 0: [0, 0], 1: [3, 0]})
+    from_points = ddgp.Instance(framework.graph, points=framework.realization())
+    from_lengths = ddgp.Instance([(1, 0), (2, 1), (0, 2)], framework.edge_lengths(), k=2)
+    assert from_points.lengths.tolist() == from_lengths.lengths.tolist() == [3, 4, 5]
+
+
+def test_labels_are_sorted_however_many_there_are():
+    labels = [f"{number:06}" for number in range(70_000)]
+    path = random.Random(6).sample(labels, len(labels))
+    explanation = ddgp.explain(np.array(list(itertools.pairwise(path))), k=1)
+    assert explanation.instance.labels == labels
+    assert len(explanation.reflections) == 69_999 and len(explanation.reflections[-1].moved) == 1
 
 
 def test_the_shortest_edge_is_the_closest_pair_that_lowers_the_count():
@@ -174,6 +191,9 @@ BAD_CALLS = [
     (lambda: ddgp.Instance(TRIANGLE, points=np.ones((2, 2))), "invalid", "4 coordinates"),
     (lambda: ddgp.Instance(TRIANGLE, k=2, points=np.ones((2, 3))), "invalid", r"shape \(2, 3\)"),
     (lambda: ddgp.Instance(TRIANGLE, points=[[0, 0], [1, np.inf], [0, 1]]), "invalid", "vertex 1 is out of range"),
+    (lambda: ddgp.solve(TRIANGLE, {(0, 1): 1, (2, 0): 1}, k=2), "invalid", "1-2 has no length"),
+    (lambda: ddgp.solve([(0, 1)], {(0, 1): 1, (1, 0): 2}, k=1), "invalid", "0-1 has two lengths"),
+    (lambda: ddgp.Instance(TRIANGLE, points=pd.DataFrame(np.eye(3), list("abc"))), "invalid", "vertex 0 has no point"),
     (lambda: ddgp.solve(TRIANGLE, k=2), "invalid", "no length"),
     (lambda: ddgp.solve(TRIANGLE, [1, 1], k=2), "invalid", "2 lengths for 3 edges"),
     (lambda: ddgp.solve(TRIANGLE, np.ones((2, 3)), k=2), "invalid", r"shape \(2, 3\)"),
@@ -195,6 +215,9 @@ def test_bad_input_names_its_cause(call, status, words):
     assert raised.value.status == status
 
 
-def test_a_path_is_no_graph():
-    with pytest.raises(TypeError, match="ddgp.read"):
-        ddgp.count("data/peptide.nmr")
+@pytest.mark.parametrize(
+    ("graph", "words"), [("data/peptide.nmr", "ddgp.read"), ({(0, 1): [(1, 2)]}, "mapping"), (7, "neither")]
+)
+def test_what_is_no_graph_is_refused(graph, words):
+    with pytest.raises(TypeError, match=words):
+        ddgp.count(graph)

@@ -21,6 +21,7 @@ ENDLESS = {
     "augment_files": "ddgp.augment_files(ddgp.generate('backbone', 3000, cutoff=9, count=1e15))",
     "write": "ddgp.write('endless.ddgp', ddgp.generate('glued', 3000, count=1e15))",
     "solve": "ddgp.solve(pairs, np.tile([1.0, 1.01], (len(pairs), 1)), budget=1e18)",
+    "an order": "ddgp.Instance([it for it in pairs if (it[0] - it[1]) % 12], k=13, order_budget=1e18)",
     "a silent pipe": "ddgp.count_files('-')",
 }
 INTERRUPTED = """
@@ -42,6 +43,23 @@ def test_ctrl_c_stops_a_call_that_has_released_the_gil(call, folder):
     done = subprocess.run(script, stdin=source, capture_output=True, text=True, timeout=60, check=False)
     assert (done.returncode, done.stdout, done.stderr) == (0, "2\n", "")
     assert not (folder / "endless.ddgp").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there is the limit enforced")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "ddgp.generate('chain', 3000, count=1e9).arrays()",
+        "ddgp.count_files(ddgp.generate('chain', 5, count=1e12), threads=1)",
+        "ddgp.count_many(np.broadcast_to([[0, 1]], (10**9, 1, 2)), np.zeros((10**9, 0, 2), int))",
+    ],
+)
+def test_too_many_rows_raise_a_memory_error(call):
+    used = "int(open('/proc/self/statm').read().split()[0]) * resource.getpagesize()"
+    script = f"import resource, numpy as np, ddgp; ddgp.count; resource.setrlimit(resource.RLIMIT_AS, ({used} + 4 * 10**7, -1)); {call}"
+    few = {**os.environ, "MALLOC_ARENA_MAX": "1", "RAYON_NUM_THREADS": "1"}
+    done = subprocess.run([sys.executable, "-c", script], env=few, capture_output=True, text=True, check=False)
+    assert done.returncode == 1 and "MemoryError: the" in done.stderr, done.stderr
 
 
 def results(seed):
