@@ -17,7 +17,7 @@ use crate::error::{Error, Result, bail, error};
 use crate::limits::{MAX_DOCUMENT_BYTES, MAX_LINE_BYTES};
 
 /// The least and the most that one read from a stream asks for.
-const READ_BYTES: [usize; 2] = [1 << 12, 1 << 16];
+const READ_BYTES: [usize; 2] = [1 << 12, 1 << 17];
 /// Room that is not used costs nothing, and spares a growing buffer its copies.
 const MOST_RESERVED_BYTES: usize = 1 << 21;
 /// Up to this size, reading a file costs less than mapping it.

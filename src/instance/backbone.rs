@@ -79,9 +79,11 @@ impl CellList {
             let first = template.pruning.len();
             for &(mut lower) in &heads[..occupied] {
                 while lower != NO_ATOM {
-                    if squared_distance(point, &points[lower as usize]) <= reach * reach {
-                        template.pruning.push([lower, upper]);
-                    }
+                    // No branch could foresee which atoms are near.
+                    let is_near = squared_distance(point, &points[lower as usize]) <= reach * reach;
+                    let len = template.pruning.len() + usize::from(is_near);
+                    template.pruning.push([lower, upper]);
+                    template.pruning.truncate(len);
                     lower = self.previous_in_cell[lower as usize];
                 }
             }

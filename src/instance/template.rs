@@ -2,7 +2,7 @@
 
 use super::small_edges::SmallEdges;
 use crate::limits::MAX_K;
-use crate::simd::unrolled;
+use crate::simd::{unrolled, vectorized};
 
 /// A graph with a K-lateration order whose predecessor sets are cliques.
 ///
@@ -129,8 +129,15 @@ impl Template {
             return self.sort_pruning();
         }
         let mut edges = SmallEdges::new();
-        self.pruning.iter().for_each(|&edge| edges.insert_if(!self.discretizes(edge), edge));
-        edges.drain_into(&mut self.pruning);
+        vectorized(
+            #[inline(always)]
+            || {
+                for &edge in &self.pruning {
+                    edges.insert_if(!self.discretizes(edge), edge);
+                }
+                edges.drain_into(&mut self.pruning);
+            },
+        );
     }
 
     /// The same at any size. It keeps the edges that are faults, for the check to name.

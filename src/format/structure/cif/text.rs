@@ -1,6 +1,6 @@
 //! mmCIF as text: blocks, loops and values, with lines broken anywhere that CIF allows.
 
-use memchr::{memchr2, memrchr2};
+use memchr::{memchr2_iter, memrchr2};
 
 use super::atom_site::{AtomColumns, Cells, SPHERES, given};
 use crate::cancel;
@@ -94,9 +94,11 @@ impl<'a> CifReader<'a, '_> {
                 cancel::check()?;
             }
             if matches!(self.state, State::Outside) {
-                // Every tag and keyword has an underscore, and a text field may hide one.
+                // Here only a new loop or block matters, and a text field may hide one.
                 let ahead = &lines.rest()[..lines.rest().len().min(MAX_LINE_BYTES)];
-                let plain = &ahead[..memchr2(b'_', b';', ahead).unwrap_or(ahead.len())];
+                let matters = |&at: &usize| ahead[at] == b';' || ends_in_opener(&ahead[..at]);
+                let next = memchr2_iter(b'_', b';', ahead).find(matters);
+                let plain = &ahead[..next.unwrap_or(ahead.len())];
                 lines.pass(memrchr2(b'\n', b'\r', plain).map_or(0, |end| end + 1));
             }
             if matches!(self.state, State::Atoms(_)) && self.row.is_empty() {
@@ -254,6 +256,13 @@ impl<'a> CifReader<'a, '_> {
         self.state = State::Outside;
         Ok(())
     }
+}
+
+/// Whether an underscore would complete `loop_` or `data_`.
+#[inline]
+fn ends_in_opener(text: &[u8]) -> bool {
+    text.last_chunk::<4>()
+        .is_some_and(|word| matches!(&word.map(|byte| byte | 0x20), b"loop" | b"data"))
 }
 
 /// The text runs out only within a text field.
