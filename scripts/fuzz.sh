@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # usage: fuzz.sh TARGET [SECONDS]
 #
-# Fuzzes one parser (bcif, binary, graph6, json, list, mmcif or pdb) under a memory cap. Needs cargo-fuzz.
+# Fuzzes one parser (archive, bcif, binary, graph6, json, list, mmcif or pdb) under a memory cap. Needs cargo-fuzz.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,6 +11,14 @@ mkdir -p "$corpus"
 ddgp() { cargo run --quiet --release -- "$@"; }
 
 case $target in
+    archive)
+        # A name given twice becomes a hard link.
+        tar -b 1 -cf "$corpus/linked.tar" -C tests/fixtures triangle.txt.xz ./triangle.txt.xz
+        for packer in gzip bzip2 xz zstd; do
+            if command -v "$packer" >/dev/null; then "$packer" <"$corpus/linked.tar" >"$corpus/linked.$packer"; fi
+        done
+        python3 -m zipfile -c "$corpus/examples.zip" data/examples.jsonl
+        ;;
     # The seed has three residues of data/peptide.pdb, in every encoding.
     bcif) cp tests/fuzz/seeds/blocks.msgpack "$corpus" ;;
     binary)

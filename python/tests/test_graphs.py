@@ -87,6 +87,8 @@ def test_labels_are_kept_in_every_result(name):
     lengths = lengths_of(graph.edges, truth)
     found = ddgp.solve(graph, lengths, k=2, solutions="all")
     assert (len(found), found.log2_count) == (8, 3)
+    found.write("points.csv")
+    assert pd.read_csv("points.csv", dtype=str)["vertex"][:7].tolist() == list(map(str, found.labels))
     assert found[3] in found and found.index(found[3]) == 3
     for realization in found:
         assert lengths_of(graph.edges, realization.positions) == pytest.approx(lengths)

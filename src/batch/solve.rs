@@ -16,7 +16,7 @@ use crate::cancel;
 use crate::count::Count;
 use crate::error::{Error, Result, Status, error};
 use crate::format::ReadOptions;
-use crate::format::coordinates::{Encoder, Layout};
+use crate::format::coordinates::{CoordinateFormat, Encoder};
 use crate::format::csv::{push_format, push_integer, push_text};
 use crate::format::decode::Detail;
 use crate::format::origin::Id;
@@ -58,10 +58,12 @@ impl SolveRequest {
     }
 }
 
-fn layout_of(path: &Path) -> RunResult<Layout> {
-    match Layout::from_path(path) {
-        Some(layout) => Ok(layout),
-        None => refuse!("{}: coordinates go to a {} file", path.display(), Layout::EXTENSIONS),
+fn format_of(path: &Path) -> RunResult<CoordinateFormat> {
+    match CoordinateFormat::from_path(path) {
+        Some(format) => Ok(format),
+        None => {
+            refuse!("{}: coordinates go to a {} file", path.display(), CoordinateFormat::EXTENSIONS)
+        }
     }
 }
 
@@ -76,9 +78,9 @@ pub fn write_coordinates<'a>(
     realizations: impl IntoIterator<Item = &'a [f64]>,
     path: impl AsRef<Path>,
 ) -> RunResult {
-    let (layout, template) = (layout_of(path.as_ref())?, &instance.template);
-    let encoder = Encoder::new(layout, Id::new(&instance.id, 1), instance)?;
-    let (mut file, mut framer) = (Output::file(path.as_ref()).open_hidden()?, layout.framer());
+    let (format, template) = (format_of(path.as_ref())?, &instance.template);
+    let encoder = Encoder::new(format, Id::new(&instance.id, 1), instance)?;
+    let (mut file, mut framer) = (Output::file(path.as_ref()).open_hidden()?, format.framer());
     let mut encoded = Vec::new();
     for (number, points) in (1..).zip(realizations) {
         if points.len() != template.k * template.n || !points.iter().all(|x| x.is_finite()) {
@@ -109,7 +111,7 @@ impl Batch {
     pub fn solve(&self, request: &SolveRequest, output: Output) -> RunResult<Summary> {
         let options = &request.realize_options();
         options.check()?;
-        let layout = request.coordinates.as_deref().map(layout_of).transpose()?;
+        let format = request.coordinates.as_deref().map(format_of).transpose()?;
         let outputs: Vec<_> =
             output.path().into_iter().chain(request.coordinates.as_deref()).collect();
         let inputs = Inputs::gather(self, &outputs)?;
@@ -118,15 +120,15 @@ impl Batch {
             .as_ref()
             .map(|path| Output::file(path).open_hidden())
             .transpose()?;
-        let mut coordinates = file.zip(layout.map(Layout::framer));
+        let mut coordinates = file.zip(format.map(CoordinateFormat::framer));
         let mut rows = output.open()?;
         rows.put(HEADER.as_bytes())?;
         // The midpoints are taken late, so that a failure can be put down to them.
         let takes_midpoints = self.read.intervals == Intervals::Exact;
         let intervals = if takes_midpoints { Intervals::Keep } else { self.read.intervals };
         let read = &ReadOptions { intervals, ..self.read.clone() };
-        let new_worker = || Realizer { options, layout, takes_midpoints };
-        let detail = if layout.is_some() { Detail::Atoms } else { Detail::Geometry };
+        let new_worker = || Realizer { options, format, takes_midpoints };
+        let detail = if format.is_some() { Detail::Atoms } else { Detail::Geometry };
         let pass = Pass { read, ..self.pass(&inputs, Grain::FINE, detail) };
         let tally = self.run_workers(pass, new_worker, |parcel, _| {
             if let Some((file, framer)) = &mut coordinates {
@@ -155,7 +157,7 @@ impl Batch {
 
 struct Realizer<'a> {
     options: &'a RealizeOptions,
-    layout: Option<Layout>,
+    format: Option<CoordinateFormat>,
     takes_midpoints: bool,
 }
 
@@ -174,7 +176,7 @@ impl Worker for Realizer<'_> {
 
 impl Realizer<'_> {
     fn solve(&self, id: Id, instance: &Instance, outlet: &mut Outlet<Encoded>) -> Result<Realized> {
-        let encoder = self.layout.map(|layout| Encoder::new(layout, id, instance)).transpose()?;
+        let encoder = self.format.map(|format| Encoder::new(format, id, instance)).transpose()?;
         let mut number = 0;
         let mut write = |points: &[f64], _| {
             if let Some(encoder) = &encoder {

@@ -11,7 +11,7 @@ use crate::{Format, Intervals, Orders, ReadOptions};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
-use super::outcome::Failure;
+use super::outcome::Stop;
 
 pub const FORMATS: [(&str, Format); 3] =
     [("ddgp", Format::Binary), ("jsonl", Format::JsonLines), ("nmr", Format::DistanceList)];
@@ -80,7 +80,7 @@ fn extension(path: &Path) -> String {
 }
 
 #[derive(Args)]
-pub struct Inputs {
+pub struct InputFlags {
     /// Files, folders, tar or zip archives, or - for standard input; plain or compressed
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
@@ -142,7 +142,7 @@ pub struct Inputs {
     encoding: Option<String>,
 }
 
-impl Inputs {
+impl InputFlags {
     pub fn batch(self) -> Batch {
         self.batch_with(Intervals::Refuse, Orders::Cliques)
     }
@@ -190,7 +190,7 @@ impl Threads {
 }
 
 #[derive(Args)]
-pub struct Destination {
+pub struct OutputFlag {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath, value_parser = output_or_dash())]
     output: Option<PathBuf>,
@@ -198,7 +198,7 @@ pub struct Destination {
     stdout: Stdout,
 }
 
-impl Destination {
+impl OutputFlag {
     pub fn path(&self) -> Option<&PathBuf> {
         self.output.as_ref().filter(|path| path.as_os_str() != "-")
     }
@@ -212,7 +212,7 @@ impl Destination {
     }
 
     /// The format for instances: as stated, or by the extension, or else the `usual` one.
-    pub fn format(&self, stated: Option<Format>, usual: Option<Format>) -> Result<Format, Failure> {
+    pub fn format(&self, stated: Option<Format>, usual: Option<Format>) -> Result<Format, Stop> {
         let refusal = match stated.or(self.path().and_then(Format::from_path)).or(usual) {
             Some(Format::Binary) if self.is_terminal() => {
                 "the binary format is not for a terminal; use a pipe, -o FILE or --format jsonl"
@@ -220,7 +220,7 @@ impl Destination {
             Some(format) => return Ok(format),
             None => "give -o a file that ends in .ddgp, .jsonl or .nmr, or pass --format",
         };
-        Err(Failure::Call(refusal.into()))
+        Err(Stop::Call(refusal.into()))
     }
 
     pub fn output(&mut self) -> Output<'_> {

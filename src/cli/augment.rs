@@ -6,7 +6,7 @@ use crate::EdgeChoice;
 use crate::batch::{AugmentOptions, Shard};
 use clap::Args;
 
-use super::arguments::{Destination, Inputs, side_output};
+use super::arguments::{InputFlags, OutputFlag, side_output};
 use super::outcome::Outcome;
 use super::report;
 
@@ -16,7 +16,7 @@ use super::report;
 )]
 pub struct Augment {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// Take the pairs that lower the count by rising distance, not the fewest edges; needs points
     #[arg(long)]
     shortest: bool,
@@ -27,7 +27,7 @@ pub struct Augment {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: InputFlags,
 }
 
 impl Augment {

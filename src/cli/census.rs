@@ -7,7 +7,7 @@ use crate::batch::{self, Condition, Keep, Shard};
 use crate::{Family, Pruning};
 use clap::Args;
 
-use super::arguments::{Destination, Threads, one_of, range, side_output, whole};
+use super::arguments::{OutputFlag, Threads, one_of, range, side_output, whole};
 use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
@@ -51,7 +51,7 @@ pub struct Census {
     #[arg(long, requires = "output")]
     resume: bool,
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     #[command(flatten)]
     threads: Threads,
 }

@@ -3,7 +3,7 @@
 use crate::{Format, Intervals, Orders};
 use clap::Args;
 
-use super::arguments::{Choice, Destination, FORMATS, Inputs, named};
+use super::arguments::{Choice, FORMATS, InputFlags, OutputFlag, named};
 use super::outcome::Outcome;
 use super::report;
 
@@ -13,14 +13,14 @@ use super::report;
 )]
 pub struct Convert {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// The format [default: by the file's extension]
     #[arg(long, value_parser = named(FORMATS))]
     format: Option<Format>,
     #[command(flatten)]
     choice: Choice,
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: InputFlags,
 }
 
 impl Convert {

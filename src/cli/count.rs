@@ -6,7 +6,7 @@ use crate::Method;
 use crate::batch::{CountOptions, Shard};
 use clap::Args;
 
-use super::arguments::{Destination, Inputs, one_of, side_output};
+use super::arguments::{InputFlags, OutputFlag, one_of, side_output};
 use super::outcome::Outcome;
 use super::report;
 
@@ -16,7 +16,7 @@ use super::report;
 )]
 pub struct Count {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// structured fills every column; sparse and dense eliminate the paper's matrices, as a check; sweep gives the count alone
     #[arg(long, default_value_t, value_parser = one_of(Method::ALL))]
     method: Method,
@@ -33,7 +33,7 @@ pub struct Count {
     #[arg(long)]
     timings: bool,
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: InputFlags,
 }
 
 impl Count {

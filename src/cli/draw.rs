@@ -4,7 +4,7 @@ use crate::{Family, Recipe};
 use clap::Args;
 
 use super::arguments::whole;
-use super::outcome::Failure;
+use super::outcome::Stop;
 
 #[derive(Args)]
 pub struct Draw {
@@ -39,12 +39,12 @@ pub struct Draw {
 
 impl Draw {
     /// A recipe of the first of the `families`, that lacks its K and n.
-    pub fn recipe(&self, families: &[Family]) -> Result<Recipe, Failure> {
+    pub fn recipe(&self, families: &[Family]) -> Result<Recipe, Stop> {
         if self.cutoff.is_some() && !families.contains(&Family::Backbone) {
-            return Err(Failure::Call("--cutoff is for --family backbone; use --pruning".into()));
+            return Err(Stop::Call("--cutoff is for --family backbone; use --pruning".into()));
         }
         if self.radius.is_some() && !families.contains(&Family::Sensor) {
-            return Err(Failure::Call("--radius is for --family sensor".into()));
+            return Err(Stop::Call("--radius is for --family sensor".into()));
         }
         let mut recipe = Recipe::new(families[0], 0, 0);
         recipe.max_span = self.max_span;

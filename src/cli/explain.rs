@@ -4,8 +4,8 @@ use crate::View;
 use crate::batch::Pick;
 use clap::Args;
 
-use super::arguments::{Choice, Destination, Inputs, named};
-use super::outcome::{Failure, Outcome};
+use super::arguments::{Choice, InputFlags, OutputFlag, named};
+use super::outcome::{Outcome, Stop};
 
 const VIEWS: [(&str, View); 5] = [
     ("text", View::Text),
@@ -21,14 +21,14 @@ const VIEWS: [(&str, View); 5] = [
 )]
 pub struct Explain {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// The form; m and v are those matrices in Matrix Market form [default: by the file's extension, else text]
     #[arg(long, value_parser = named(VIEWS))]
     format: Option<View>,
     #[command(flatten)]
     choice: Choice,
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: InputFlags,
 }
 
 impl Explain {
@@ -38,9 +38,7 @@ impl Explain {
             (None, "json") => View::Json,
             (None, "svg") => View::Svg,
             (None, "mtx") => {
-                return Err(Failure::Call(
-                    "choose the matrix with --format m or --format v".into(),
-                ));
+                return Err(Stop::Call("choose the matrix with --format m or --format v".into()));
             }
             (None, _) => View::Text,
         };

@@ -6,7 +6,7 @@ use crate::batch::{Shard, generate};
 use crate::{Family, Format, Pruning};
 use clap::Args;
 
-use super::arguments::{Destination, FORMATS, Threads, named, one_of, range};
+use super::arguments::{FORMATS, OutputFlag, Threads, named, one_of, range};
 use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
@@ -38,7 +38,7 @@ pub struct Generate {
     #[arg(long, value_parser = named(FORMATS))]
     format: Option<Format>,
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     #[command(flatten)]
     threads: Threads,
 }

@@ -20,7 +20,7 @@ use std::{io, process};
 
 use crate::batch::RunError;
 use clap::{CommandFactory, Parser};
-use outcome::{Failure, print};
+use outcome::{Stop, print};
 
 /// Counts and builds the realizations of distance geometry instances, without searching the tree
 #[derive(Parser)]
@@ -91,17 +91,15 @@ pub fn run(
     };
     let (code, message) = match outcome {
         Ok(all_ok) => return u8::from(!all_ok),
-        Err(Failure::Run(RunError::Write { source, .. }) | Failure::Stdout(source))
+        Err(Stop::Run(RunError::Write { source, .. }) | Stop::Stdout(source))
             if source.kind() == io::ErrorKind::BrokenPipe =>
         {
             return 0;
         }
-        Err(Failure::Run(RunError::Instance(error))) => {
-            (1, format!("{}: {error:#}", error.status()))
-        }
-        Err(Failure::Run(error)) => (2, format!("{error:#}")),
-        Err(Failure::Call(message)) => (2, message),
-        Err(Failure::Stdout(cause)) => (2, format!("cannot write the output: {cause}")),
+        Err(Stop::Run(RunError::Instance(error))) => (1, format!("{}: {error:#}", error.status())),
+        Err(Stop::Run(error)) => (2, format!("{error:#}")),
+        Err(Stop::Call(message)) => (2, message),
+        Err(Stop::Stdout(cause)) => (2, format!("cannot write the output: {cause}")),
     };
     report::say(&format!("ddgp: {message}"));
     code

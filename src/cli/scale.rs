@@ -9,7 +9,7 @@ use crate::{Family, Method, Pruning};
 use clap::Args;
 use clap::builder::TypedValueParser;
 
-use super::arguments::{Destination, one_of, side_output, whole};
+use super::arguments::{OutputFlag, one_of, side_output, whole};
 use super::outcome::{Outcome, print};
 use super::report;
 
@@ -19,7 +19,7 @@ use super::report;
 )]
 pub struct Scale {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// The families
     #[arg(long, value_delimiter = ',', value_parser = one_of(Family::ALL), default_values_t = Study::default().families)]
     family: Vec<Family>,

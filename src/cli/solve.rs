@@ -6,7 +6,7 @@ use crate::batch::{Shard, Solutions, SolveRequest};
 use crate::{Intervals, Orders, SolveOptions};
 use clap::Args;
 
-use super::arguments::{Destination, Inputs, side_output, whole};
+use super::arguments::{InputFlags, OutputFlag, side_output, whole};
 use super::outcome::Outcome;
 use super::report;
 
@@ -17,7 +17,7 @@ use super::report;
 )]
 pub struct Solve {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// How many realizations of each instance to produce
     #[arg(long, value_name = "N|all", default_value = "1", value_parser = solutions)]
     solutions: Solutions,
@@ -43,7 +43,7 @@ pub struct Solve {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: InputFlags,
 }
 
 fn solutions(text: &str) -> Result<Solutions, String> {

@@ -4,7 +4,7 @@ use crate::VerifyOptions;
 use crate::batch::Shard;
 use clap::Args;
 
-use super::arguments::{Destination, Inputs, whole};
+use super::arguments::{InputFlags, OutputFlag, whole};
 use super::outcome::Outcome;
 use super::report;
 
@@ -15,7 +15,7 @@ use super::report;
 )]
 pub struct Verify {
     #[command(flatten)]
-    destination: Destination,
+    destination: OutputFlag,
     /// Use the instance's own lengths, which may not be generic, in place of random exact points
     #[arg(long)]
     own_distances: bool,
@@ -32,7 +32,7 @@ pub struct Verify {
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
     #[command(flatten)]
-    inputs: Inputs,
+    inputs: InputFlags,
 }
 
 impl Verify {

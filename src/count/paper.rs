@@ -297,7 +297,9 @@ fn closures(template: &Template) -> (BitMatrix, BitMatrix) {
         arcs().rev().for_each(|(u, v)| cone.unite(u, v));
         cone
     };
-    if template.n >= 1024 { crate::parallel::join(fix, cone) } else { (fix(), cone()) }
+    /// Below this many vertices, a closure takes less time than waking a thread.
+    const PARALLEL_VERTICES: usize = 1024;
+    if template.n >= PARALLEL_VERTICES { crate::parallel::join(fix, cone) } else { (fix(), cone()) }
 }
 
 fn vertices(set: &[u64]) -> impl Iterator<Item = u32> {

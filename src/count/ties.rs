@@ -14,6 +14,9 @@ use super::tile::{TILE_COLUMNS, Tile};
 use crate::parallel;
 use crate::simd::Bits256;
 
+/// A group that shares a tile lies within one word of its columns.
+const WORD: usize = u64::BITS as usize;
+
 #[derive(Default)]
 pub struct TieFinder {
     /// The groups that share each tile.
@@ -29,7 +32,7 @@ impl TieFinder {
         let work = |worker: &mut TileWorker| {
             while let Some(groups) = self.tiles.get(next.fetch_add(1, Ordering::Relaxed)) {
                 match meetings.groups[groups.start].len() {
-                    ..=64 => worker.close_together(meetings, groups.clone()),
+                    ..=WORD => worker.close_together(meetings, groups.clone()),
                     _ => worker.close_wide(meetings, groups.start),
                 }
             }
@@ -48,12 +51,12 @@ impl TieFinder {
         for (group, roots) in meetings.groups.iter().enumerate() {
             let columns = place(taken, roots.len());
             match self.tiles.last_mut() {
-                Some(tile) if roots.len() <= 64 && columns.end <= TILE_COLUMNS => {
+                Some(tile) if roots.len() <= WORD && columns.end <= TILE_COLUMNS => {
                     (tile.end, taken) = (group + 1, columns.end);
                 }
                 _ => {
                     self.tiles.push(group..group + 1);
-                    taken = if roots.len() <= 64 { roots.len() } else { TILE_COLUMNS };
+                    taken = if roots.len() <= WORD { roots.len() } else { TILE_COLUMNS };
                 }
             }
         }
@@ -62,7 +65,7 @@ impl TieFinder {
 
 /// The next columns for a group, which lie within one word.
 fn place(taken: usize, roots: usize) -> Range<usize> {
-    let start = if taken % 64 + roots <= 64 { taken } else { taken.next_multiple_of(64) };
+    let start = if taken % WORD + roots <= WORD { taken } else { taken.next_multiple_of(WORD) };
     start..start + roots
 }
 
@@ -83,7 +86,7 @@ impl TileWorker {
         for group in groups {
             let roots = &meetings.groups[group];
             let columns = place(owners.len(), roots.len());
-            let bits = !0 >> (64 - roots.len()) << (columns.start % 64);
+            let bits = !0 >> (WORD - roots.len()) << (columns.start % WORD);
             owners.resize(columns.end, (meetings.names[group], bits));
             firsts.set(columns.start);
             lasts.set(columns.end - 1);
@@ -99,7 +102,7 @@ impl TileWorker {
                     // Subtracting clears each group's lowest one, and `lasts` stops the borrow.
                     let mut repeated = held & ((held | lasts.words()[word]) - firsts.words()[word]);
                     while repeated != 0 {
-                        let (name, bits) = owners[64 * word + repeated.trailing_zeros() as usize];
+                        let (name, bits) = owners[WORD * word + repeated.trailing_zeros() as usize];
                         repeated &= !bits;
                         if (held & bits).count_ones() % 2 == 0 {
                             *untied.word_mut(word) &= !bits;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 #[cfg(feature = "archives")]
-use super::archive::Packed;
+use super::archive::HeldMember;
 use super::binary::blocks::Block;
 use super::cutter::Run;
 use super::map::Document;
@@ -28,7 +28,7 @@ pub enum Content {
     Foreign(Error),
     /// A member of an archive, for its worker to [unpack](super::split::Unpacked).
     #[cfg(feature = "archives")]
-    Member(Packed),
+    Member(HeldMember),
     /// A member that is passed over, whatever its name.
     #[cfg(feature = "archives")]
     Hidden,

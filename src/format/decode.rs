@@ -16,6 +16,7 @@ use super::map::Document;
 use super::options::ReadOptions;
 use super::origin::Origin;
 use super::structure::{self, StructureReader};
+use super::text::check_no_zeros;
 use crate::error::{Error, Result, error};
 use crate::instance::{Graph, Instance, Stated};
 
@@ -290,11 +291,4 @@ impl Decoder {
             },
         ))
     }
-}
-
-/// A crash can leave zeros in place of a file's last part, which would otherwise read as blanks.
-fn check_no_zeros(text: &[u8]) -> Result<()> {
-    let damaged =
-        |at| error!(Unreadable, "byte {at} is zero, so the text is damaged").near_byte(at as u64);
-    memchr::memchr(0, text).map_or(Ok(()), |at| Err(damaged(at)))
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 #[cfg(feature = "archives")]
-use super::archive::{Archive, Body, Member};
+use super::archive::{Archive, Body, Member, is_hidden};
 use super::binary::blocks::Blocks;
 use super::chunk::{Chunk, Content};
 use super::cutter::Cutter;
@@ -20,10 +20,10 @@ use crate::limits::MAX_ARCHIVE_DEPTH;
 
 pub struct Splitter<R: Read = Stream> {
     origin: Arc<Origin>,
-    state: State<R>,
+    state: Cutting<R>,
 }
 
-enum State<R: Read> {
+enum Cutting<R: Read> {
     #[cfg(feature = "archives")]
     Archive(Box<Members<R>>),
     Binary(Blocks<R>),
@@ -49,26 +49,31 @@ impl<R: Read> Splitter<R> {
         most_instances: usize,
     ) -> Self {
         let has_start = window.start == 0;
-        let single = |content| State::Single(has_start.then_some(content));
+        let single = |content| Cutting::Single(has_start.then_some(content));
         let state = match source {
-            Ok(source) if !source.is_whole() && !has_start => State::Single(None),
+            Ok(source) if !source.is_whole() && !has_start => Cutting::Single(None),
             Ok(mut source) => {
                 let window = if source.is_whole() { window } else { EVERYTHING };
                 match sniff::kind(&mut source, &origin) {
-                    Ok(Kind::Binary) => State::Binary(Blocks::new(source, window, most_instances)),
-                    Ok(Kind::Json) => State::Json(Cutter::new(
+                    Ok(Kind::Binary) => {
+                        Cutting::Binary(Blocks::new(source, window, most_instances))
+                    }
+                    Ok(Kind::Json) => Cutting::Json(Cutter::new(
                         source,
                         JsonDelimiter::default(),
                         window,
                         most_instances,
                     )),
-                    Ok(Kind::Graph6) => {
-                        State::Graph6(Cutter::new(source, Graph6Delimiter, window, most_instances))
-                    }
+                    Ok(Kind::Graph6) => Cutting::Graph6(Cutter::new(
+                        source,
+                        Graph6Delimiter,
+                        window,
+                        most_instances,
+                    )),
                     #[cfg(feature = "archives")]
                     Ok(kind @ (Kind::Tar | Kind::Zip)) => {
                         match Members::new(kind, source, &origin, window, most_instances) {
-                            Ok(members) => State::Archive(members.into()),
+                            Ok(members) => Cutting::Archive(members.into()),
                             Err(fault) => single(Content::Fault(fault)),
                         }
                     }
@@ -77,9 +82,9 @@ impl<R: Read> Splitter<R> {
                         Unreadable,
                         "needs ddgp's `archives` feature"
                     ))),
-                    Ok(_) if !has_start => State::Single(None),
-                    Ok(Kind::Document) => State::Document { source, is_text: true },
-                    Ok(Kind::BinaryCif) => State::Document { source, is_text: false },
+                    Ok(_) if !has_start => Cutting::Single(None),
+                    Ok(Kind::Document) => Cutting::Document { source, is_text: true },
+                    Ok(Kind::BinaryCif) => Cutting::Document { source, is_text: false },
                     Ok(Kind::Unread(form)) => single(Content::Fault(error!(
                         Unreadable,
                         "is {form}, which ddgp does not read"
@@ -98,11 +103,11 @@ impl<R: Read> Splitter<R> {
     pub fn offset(&self) -> Option<u64> {
         match &self.state {
             #[cfg(feature = "archives")]
-            State::Archive(members) => Some(members.archive.offset()),
-            State::Binary(blocks) => Some(blocks.offset()),
-            State::Json(runs) => Some(runs.offset()),
-            State::Graph6(runs) => Some(runs.offset()),
-            State::Document { .. } | State::Single(_) => None,
+            Cutting::Archive(members) => Some(members.archive.offset()),
+            Cutting::Binary(blocks) => Some(blocks.offset()),
+            Cutting::Json(runs) => Some(runs.offset()),
+            Cutting::Graph6(runs) => Some(runs.offset()),
+            Cutting::Document { .. } | Cutting::Single(_) => None,
         }
     }
 
@@ -110,10 +115,10 @@ impl<R: Read> Splitter<R> {
     pub fn into_glance(mut self) -> Option<Content> {
         const GLANCE_BYTES: usize = 1 << 18;
         let is_cheap = match &mut self.state {
-            State::Document { source, .. } => {
+            Cutting::Document { source, .. } => {
                 source.is_whole() || source.peek(GLANCE_BYTES).len() < GLANCE_BYTES
             }
-            state => matches!(state, State::Single(_)),
+            state => matches!(state, Cutting::Single(_)),
         };
         is_cheap.then(|| self.next()).flatten().map(|chunk| chunk.content)
     }
@@ -125,14 +130,14 @@ impl<R: Read> Iterator for Splitter<R> {
     fn next(&mut self) -> Option<Chunk> {
         let content = match &mut self.state {
             #[cfg(feature = "archives")]
-            State::Archive(members) => return members.next(&self.origin),
-            State::Binary(blocks) => blocks.next()?.map(Content::Block),
-            State::Json(runs) => runs.next()?.map(Content::Json),
-            State::Graph6(runs) => runs.next()?.map(Content::Graph6),
-            State::Single(content) => Ok(content.take()?),
-            state @ State::Document { .. } => {
-                let State::Document { source, is_text } =
-                    std::mem::replace(state, State::Single(None))
+            Cutting::Archive(members) => return members.next(&self.origin),
+            Cutting::Binary(blocks) => blocks.next()?.map(Content::Block),
+            Cutting::Json(runs) => runs.next()?.map(Content::Json),
+            Cutting::Graph6(runs) => runs.next()?.map(Content::Graph6),
+            Cutting::Single(content) => Ok(content.take()?),
+            state @ Cutting::Document { .. } => {
+                let Cutting::Document { source, is_text } =
+                    std::mem::replace(state, Cutting::Single(None))
                 else {
                     return None;
                 };
@@ -200,20 +205,18 @@ impl<R: Read> Members<R> {
     /// The member's only chunk, or else it becomes the current one.
     fn start(&mut self, Member { name, body }: Member<R>, origin: Arc<Origin>) -> Option<Content> {
         let split = |source| Splitter::new(source, origin, EVERYTHING, self.most_instances);
-        let is_hidden =
-            name.split('/').any(|part| part.starts_with('.') && !matches!(part, "." | ".."));
         self.current = Some(match body {
             Body::Damaged(fault) => return Some(Content::Fault(fault)),
-            _ if is_hidden => return Some(Content::Hidden),
+            _ if is_hidden(&name) => return Some(Content::Hidden),
             Body::NoFile(reason) => return Some(Content::Foreign(reason)),
             Body::Streamed(source) => split(Ok(source.decoded())),
-            Body::Packed(packed) if packed.is_small() && self.most_instances == usize::MAX => {
-                return Some(Content::Member(packed));
+            Body::Held(held) if held.is_small() && self.most_instances == usize::MAX => {
+                return Some(Content::Member(held));
             }
-            Body::Packed(packed) => match split(packed.clone().open(false)) {
+            Body::Held(held) => match split(held.clone().open(false)) {
                 // Decompressing one long document is for a worker, which holds up no other.
-                whole if whole.offset().is_none() || packed.is_checked_whole() => {
-                    return Some(Content::Member(packed));
+                whole if whole.offset().is_none() || held.is_checked_whole() => {
+                    return Some(Content::Member(held));
                 }
                 divisible => divisible,
             },
@@ -243,9 +246,9 @@ impl<I: Iterator<Item = Chunk>> Iterator for Unpacked<I> {
         loop {
             match self.open.last_mut().map_or_else(|| self.chunks.next(), Splitter::next) {
                 #[cfg(feature = "archives")]
-                Some(Chunk { origin, content: Content::Member(packed) }) => {
+                Some(Chunk { origin, content: Content::Member(held) }) => {
                     self.open.push(Splitter::new(
-                        packed.open(true),
+                        held.open(true),
                         origin,
                         EVERYTHING,
                         self.most_instances,

@@ -264,6 +264,13 @@ pub fn quoted(field: &[u8]) -> String {
     )
 }
 
+/// A crash can leave zeros in place of a file's last part, which would otherwise read as blanks.
+pub fn check_no_zeros(text: &[u8]) -> Result<()> {
+    let damaged =
+        |at| error!(Unreadable, "byte {at} is zero, so the text is damaged").near_byte(at as u64);
+    memchr::memchr(0, text).map_or(Ok(()), |at| Err(damaged(at)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -14,6 +14,9 @@ pub const BACKBONE: [&str; 3] = ["N", "CA", "C"];
 /// The default reach of a pruning edge, in ångströms.
 pub const DEFAULT_CUTOFF: f64 = 5.0;
 
+/// The most contacts are the first, and the second for each atom.
+const CONTACTS_FOR_CHAIN: usize = 1 << 24;
+const CONTACTS_FOR_ATOM: usize = 64;
 const NO_ATOM: u32 = u32::MAX;
 /// Up to this many atoms, trying every pair is faster than the grid. It is the bits in a word.
 const FEW_ATOMS: usize = 64;
@@ -51,7 +54,7 @@ impl CellList {
             }
             return Ok(());
         }
-        let most_contacts = (1 << 24) + 64 * n;
+        let most_contacts = CONTACTS_FOR_CHAIN + CONTACTS_FOR_ATOM * n;
         let bits = (n.ilog2() / 3 + 1).max(2);
         let wrap = |cell: i64, step: i64| (cell.wrapping_add(step) & ((1 << bits) - 1)) as usize;
         self.last_in_cell.clear();

@@ -6,6 +6,9 @@ use super::edges::EdgeList;
 use super::measure::check_bounds;
 use crate::error::{Result, bail};
 
+/// How many declared vertices get a number, beyond those that the edges could cover.
+const SPARE_VERTICES: usize = 1024;
+
 /// Labelled vertices, and edges that may have bounds on their lengths.
 ///
 /// Every reader yields one, and [`Self::order`] makes it an instance.
@@ -78,7 +81,8 @@ impl Graph {
         self
     }
 
-    /// Sets what messages, texts and pictures call the labels 0, 1, and so on. Files keep the labels.
+    /// Sets what messages, explanations and a CSV of coordinates call the labels 0, 1, and so on. A file of
+    /// instances keeps the labels.
     #[must_use]
     pub fn with_names(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.instance.set_names(names);
@@ -152,14 +156,17 @@ impl Graph {
         if !labels.is_empty() {
             return;
         }
-        if n <= 2 * self.edges.ends.len() + 1024 || !atoms.is_empty() || !points.is_empty() {
+        if n <= 2 * self.edges.ends.len() + SPARE_VERTICES
+            || !atoms.is_empty()
+            || !points.is_empty()
+        {
             return labels.extend((first_label..).take(if first_label == 1 { 0 } else { n }));
         }
         let ends = Vec::from_iter(
             self.edges.ends.iter().map(|ends| ends.map(|v| first_label + i64::from(v))),
         );
         // One more vertex than the ends can cover, so that a message can name one without an edge.
-        labels.extend((first_label..).take(2 * ends.len() + 1024));
+        labels.extend((first_label..).take(2 * ends.len() + SPARE_VERTICES));
         self.edges.number_vertices(&ends, labels);
         self.unlisted = n - labels.len();
     }

@@ -126,6 +126,17 @@ fn intervals_are_refused_taken_or_dropped() {
 }
 
 #[test]
+fn the_midpoint_of_a_repeated_pair_is_that_of_what_both_rows_allow() {
+    let midpoints = options(|o| (o.k, o.intervals) = (1, Intervals::Exact));
+    assert_eq!(*only(read_with("1 2 1 3\n2 1 2 4\n", &midpoints)).lengths().unwrap(), [2.5]);
+    assert_fails(
+        &read_with("1 2 1 2\n2 1 3 4\n", &midpoints),
+        Status::Invalid,
+        "1 to 2 and 3 to 4",
+    );
+}
+
+#[test]
 fn a_list_of_pruning_edges_needs_its_chain() {
     let text = "1 6 1.0\n4 9 1.0\n";
     assert_fails(&read(text), Status::NoOrder, "add the chain");

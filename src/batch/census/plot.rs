@@ -29,12 +29,12 @@ enum Flag {
 }
 
 /// The cells that differ only in that flag, by their x.
-struct Line<'a> {
+struct Series<'a> {
     name: String,
     points: Vec<(f64, &'a Summary)>,
 }
 
-struct Axis {
+struct XAxis {
     flag: Flag,
     is_per_vertex: bool,
     is_logarithmic: bool,
@@ -44,7 +44,7 @@ fn mean_n(recipe: &Recipe) -> f64 {
     (recipe.n.start() + recipe.n.end()) as f64 / 2.0
 }
 
-impl Axis {
+impl XAxis {
     fn x(&self, recipe: &Recipe) -> f64 {
         match (self.flag, recipe.pruning) {
             (Flag::K, _) => recipe.k as f64,
@@ -139,7 +139,7 @@ impl CensusReport {
         })
     }
 
-    fn lines(&self) -> (Axis, Vec<Line<'_>>) {
+    fn lines(&self) -> (XAxis, Vec<Series<'_>>) {
         let recipes = || self.cells().map(|(recipe, _)| recipe);
         let values = |flag: &Flag| {
             HashSet::<String>::from_iter(
@@ -153,12 +153,12 @@ impl CensusReport {
             [f64::min, f64::max].map(|extreme| recipes().map(mean_n).fold(f64::NAN, extreme));
         let is_per_vertex = recipes().any(|recipe| matches!(recipe.pruning, Pruning::PerVertex(_)));
         let (axis, mut lines) = (
-            Axis {
+            XAxis {
                 flag,
                 is_per_vertex,
                 is_logarithmic: flag == Flag::N && most >= WIDE_RANGE * least,
             },
-            Vec::<Line>::new(),
+            Vec::<Series>::new(),
         );
         for (recipe, summary) in self.cells() {
             let parts = ["", "K = ", "n = ", "pruning "].into_iter().zip(key(recipe)).enumerate();
@@ -168,7 +168,7 @@ impl CensusReport {
             let (name, point) = (Vec::from_iter(parts).join(", "), (axis.x(recipe), summary));
             match lines.iter_mut().find(|line| line.name == name) {
                 Some(line) => line.points.push(point),
-                None => lines.push(Line { name, points: vec![point] }),
+                None => lines.push(Series { name, points: vec![point] }),
             }
         }
         lines.iter_mut().for_each(|line| line.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
@@ -179,11 +179,11 @@ impl CensusReport {
 fn draw_panel(
     area: &Area,
     title: &str,
-    axis: &Axis,
-    lines: &[Line],
+    axis: &XAxis,
+    lines: &[Series],
     measure: fn(&Summary) -> Option<Estimate>,
 ) -> Drawn {
-    let estimates = |line: &Line| {
+    let estimates = |line: &Series| {
         Vec::from_iter(line.points.iter().filter_map(|&(x, summary)| Some((x, measure(summary)?))))
     };
     let all = Vec::from_iter(lines.iter().flat_map(estimates));

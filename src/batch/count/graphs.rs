@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::row::{CountRow, Counted};
-use super::table::Table;
+use super::table::RowValues;
 use crate::batch::error::{RunError, RunResult};
 use crate::batch::options::RunOptions;
 use crate::batch::pipeline::{self, Outlet};
@@ -72,7 +72,7 @@ pub fn count_graphs(
         counter: Counter::new(method),
         backlog: Backlog::default(),
     };
-    let work = |worker: &mut GraphCounter, indices: Range<u64>, outlet: &mut Outlet<Table>| {
+    let work = |worker: &mut GraphCounter, indices: Range<u64>, outlet: &mut Outlet<RowValues>| {
         outlet.parcel.reached = indices.end - share.start;
         worker.count(indices, &mut outlet.parcel);
     };
@@ -98,7 +98,11 @@ struct GraphCounter<'a> {
 
 impl GraphCounter<'_> {
     /// A small template goes to the lanes unchecked. If they give it no count, it takes the plain route.
-    fn count(&mut self, indices: Range<u64>, Parcel { results, tally, .. }: &mut Parcel<Table>) {
+    fn count(
+        &mut self,
+        indices: Range<u64>,
+        Parcel { results, tally, .. }: &mut Parcel<RowValues>,
+    ) {
         let Self { fill, ordering, method, graph, orderer, counter, backlog } = self;
         let mut count_alone = |graph: &mut Graph| {
             orderer.order(graph, ordering)?;

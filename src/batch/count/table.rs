@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::format::origin::Id;
 
 #[derive(Default)]
-pub struct Table {
+pub struct RowValues {
     pub entries: Vec<Entry>,
     /// The ids and remarks, end to end.
     texts: String,
@@ -22,7 +22,7 @@ pub struct Entry {
     left_out_len: u32,
 }
 
-impl Table {
+impl RowValues {
     #[inline]
     pub fn push(&mut self, id: Id, result: Result<Counted>, left_out: Option<&str>) {
         let (start, left_out) = (self.texts.len() as u32, left_out.unwrap_or_default());
@@ -64,7 +64,7 @@ impl Table {
     }
 }
 
-impl Results for Table {
+impl Results for RowValues {
     #[inline]
     fn bytes(&self) -> usize {
         size_of_val(&self.entries[..]) + self.texts.len()
@@ -80,13 +80,13 @@ impl Results for Table {
 pub struct TypedRows;
 
 impl RowSink for TypedRows {
-    type Results = Table;
+    type Results = RowValues;
 
-    fn push(&self, row: CountRow, parcel: &mut Parcel<Table>) {
+    fn push(&self, row: CountRow, parcel: &mut Parcel<RowValues>) {
         parcel.results.push(row.id, row.result.map_err(Clone::clone), row.left_out);
     }
 
-    fn push_run(&self, rows: impl Iterator<Item = OkRow>, table: &mut Table) {
+    fn push_run(&self, rows: impl Iterator<Item = OkRow>, table: &mut RowValues) {
         rows.map(CountRow::from)
             .for_each(|row| table.push(row.id, row.result.map_err(Clone::clone), None));
     }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::row::{CountRow, Counted, OkRow, RowSink};
-use super::table::Table;
+use super::table::RowValues;
 use crate::batch::jobs::Worker;
 use crate::batch::pipeline::Outlet;
 use crate::batch::results::{Parcel, Results};
@@ -27,7 +27,7 @@ pub struct CountWorker<S> {
     counter: Counter,
     backlog: Backlog,
     /// The rows since the first that waits in the backlog.
-    waiting: Table,
+    waiting: RowValues,
     /// For binary blocks, whose templates go to the lanes from where they lie.
     schedule: Schedule,
     id: String,

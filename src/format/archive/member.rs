@@ -17,7 +17,7 @@ pub struct Member<R: Read> {
 }
 
 pub enum Body<R: Read> {
-    Packed(Packed),
+    Held(HeldMember),
     /// It must be read before the next member.
     Streamed(Source<R>),
     /// What a folder would skip too, such as a device, with the reason.
@@ -40,7 +40,7 @@ pub fn is_hidden(name: &str) -> bool {
 
 /// A member in memory, which any worker can open.
 #[derive(Clone)]
-pub struct Packed {
+pub struct HeldMember {
     pub bytes: Whole,
     pub zipped: Option<Zipped>,
 }
@@ -59,7 +59,7 @@ pub enum ZipMethod {
     Other(Compression),
 }
 
-impl Packed {
+impl HeldMember {
     /// Whether it is too small to be worth cutting into chunks for several workers.
     pub fn is_small(&self) -> bool {
         const SMALL_BYTES: usize = 1 << 18;

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::source::Source;
 use crate::error::Result;
-pub use member::{Body, Member, Packed};
+pub use member::{Body, HeldMember, Member, is_hidden};
 
 pub enum Archive<R: Read> {
     Tar(tar::TarMembers<R>),

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use hashbrown::HashMap;
 use tar::{EntryType, Header, PaxExtensions};
 
-use super::member::{Body, LARGEST_HELD_BYTES, Member, Packed};
+use super::member::{Body, HeldMember, LARGEST_HELD_BYTES, Member};
 use crate::error::{Result, error};
 use crate::format::map::Whole;
 use crate::format::sniff::{TAR_BLOCK, is_tar_header};
@@ -182,7 +182,7 @@ impl<R: Read> TarMembers<R> {
             Body::NoFile(error!(Unreadable, "is no regular file"))
         };
         if let Some(places) = &mut self.places {
-            match place.filter(|_| matches!(body, Body::Packed(_))) {
+            match place.filter(|_| matches!(body, Body::Held(_))) {
                 Some(place) => places.insert(path, place),
                 None => places.remove(&path),
             };
@@ -232,7 +232,7 @@ impl<R: Read> TarMembers<R> {
 
     fn link_body(&self, name: &str, target: &[u8], place: Option<Range<usize>>) -> Body<R> {
         if let Some((whole, place)) = self.whole.as_ref().zip(place) {
-            return Body::Packed(Packed { bytes: whole.part(place), zipped: None });
+            return Body::Held(HeldMember { bytes: whole.part(place), zipped: None });
         }
         let target = String::from_utf8_lossy(target);
         let reason = error!(Unreadable, "is only a link to {target}; unpack the archive");
@@ -255,7 +255,7 @@ impl<R: Read> TarMembers<R> {
             return Body::Damaged(source.take_failure().unwrap_or(truncated));
         }
         let part = source.as_whole().map(|whole| whole.part(0..len as usize));
-        Body::Packed(Packed {
+        Body::Held(HeldMember {
             bytes: part.unwrap_or_else(|| source.take_bytes(len as usize).into()),
             zipped: None,
         })

@@ -10,7 +10,7 @@ use rawzip::{
     ZipFileHeaderRecord, ZipLocator,
 };
 
-use super::member::{Body, Member, Packed, ZipMethod, Zipped};
+use super::member::{Body, HeldMember, Member, ZipMethod, Zipped};
 use crate::error::{Error, Result, error};
 use crate::format::codec::Compression;
 use crate::format::map::Whole;
@@ -75,7 +75,7 @@ impl ZipMembers {
             self.rest
                 .advance(end.saturating_sub(std::mem::replace(&mut self.offset, end)) as usize);
             let body = match zipped.map(|zipped| self.locate(wayfinder, zipped?)) {
-                Some(packed) => packed.map_or_else(Body::Damaged, Body::Packed),
+                Some(packed) => packed.map_or_else(Body::Damaged, Body::Held),
                 None => Body::unfollowed_link(
                     &name,
                     error!(Unreadable, "is only a link; unpack the archive"),
@@ -85,7 +85,7 @@ impl ZipMembers {
         }))
     }
 
-    fn locate(&self, wayfinder: ZipArchiveEntryWayfinder, zipped: Zipped) -> Result<Packed> {
+    fn locate(&self, wayfinder: ZipArchiveEntryWayfinder, zipped: Zipped) -> Result<HeldMember> {
         let entry = self
             .archive
             .get_entry(wayfinder)
@@ -93,7 +93,7 @@ impl ZipMembers {
         let (start, end) = entry.compressed_data_range();
         let is_within = start <= end && end <= self.whole.bytes.len() as u64;
         let bytes = is_within.then(|| self.whole.part(start as usize..end as usize));
-        Ok(Packed {
+        Ok(HeldMember {
             bytes: bytes.ok_or_else(|| error!(Unreadable, "lies past the end of the archive"))?,
             zipped: Some(zipped),
         })

@@ -89,9 +89,9 @@ fn push_string(out: &mut Vec<u8>, text: &str) {
 }
 
 /// Reads from the front of a slice. `None` means that the bytes ran out.
-struct Cursor<'a>(&'a [u8]);
+struct Unread<'a>(&'a [u8]);
 
-impl<'a> Cursor<'a> {
+impl<'a> Unread<'a> {
     #[inline]
     fn bytes(&mut self, len: u64) -> Option<&'a [u8]> {
         self.0.split_off(..usize::try_from(len).ok()?)
@@ -149,7 +149,7 @@ impl Record {
             let end = record.start + record.index_bytes()? as usize;
             return (end <= payload.len()).then_some((record, end));
         }
-        let mut cursor = Cursor(payload.get(offset..)?);
+        let mut cursor = Unread(payload.get(offset..)?);
         let &[sections, k] = cursor.bytes(2)? else { return None };
         let (n, pruning_edges) =
             (cursor.varint()?.try_into().ok()?, cursor.varint()?.try_into().ok()?);
@@ -169,10 +169,10 @@ impl Record {
 
     /// The indices, and the details after them.
     #[inline]
-    fn parts<'a>(&self, payload: &'a [u8]) -> Option<(&'a [u8], Cursor<'a>)> {
-        let mut cursor = Cursor(&payload[self.start..]);
+    fn parts<'a>(&self, payload: &'a [u8]) -> Option<(&'a [u8], Unread<'a>)> {
+        let mut cursor = Unread(&payload[self.start..]);
         let indices = cursor.bytes(self.index_bytes()?)?;
-        Some((indices, Cursor(if self.sections == 0 { &[] } else { cursor.counted_bytes()? })))
+        Some((indices, Unread(if self.sections == 0 { &[] } else { cursor.counted_bytes()? })))
     }
 
     /// Whether its count needs nothing but its indices.
@@ -235,7 +235,7 @@ impl Record {
         Ok(())
     }
 
-    fn decode_details(&self, cursor: &mut Cursor, instance: &mut Instance) -> Option<()> {
+    fn decode_details(&self, cursor: &mut Unread, instance: &mut Instance) -> Option<()> {
         let (k, n) = (instance.template.k, instance.template.n);
         let count = |section: u8, len: usize| if self.sections & section == 0 { 0 } else { len };
         if self.sections & ID != 0 {

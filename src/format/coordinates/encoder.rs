@@ -1,10 +1,10 @@
 //! One realization as text, made by the worker that found it.
 
 use super::atom_records::{cif_value, element, footprint, number_residues, without_controls};
-use super::layout::Layout;
+use super::kind::CoordinateFormat;
 use super::models::Footprint;
 use crate::error::{Result, bail};
-use crate::format::csv::{push_float, push_format, push_integer};
+use crate::format::csv::{push_float, push_format, push_integer, push_text};
 use crate::format::origin::Id;
 use crate::instance::{Atom, Instance, point};
 
@@ -15,7 +15,7 @@ const PDB_TITLE_LEN: usize = 44;
 
 /// Encodes the realizations of one instance.
 pub struct Encoder {
-    layout: Layout,
+    format: CoordinateFormat,
     k: usize,
     id: Vec<u8>,
     /// Of PDB and mmCIF.
@@ -27,61 +27,72 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(layout: Layout, id: Id, instance: &Instance) -> Result<Self> {
+    pub fn new(format: CoordinateFormat, id: Id, instance: &Instance) -> Result<Self> {
         let (k, order) = (instance.template.k, instance.vertices_by_label());
-        if k > 3 && layout != Layout::Csv {
+        if k > 3 && format != CoordinateFormat::Csv {
             bail!(
                 Invalid,
                 "K is {k}, and XYZ, PDB and mmCIF hold three coordinates; write a .csv file"
             );
         }
         let mut id_text = Vec::new();
-        match layout {
-            Layout::Csv => id.push_to(&mut id_text),
+        match format {
+            CoordinateFormat::Csv => id.push_to(&mut id_text),
             _ => id_text = without_controls(&id.to_string()).into_bytes(),
         }
         let unknown = Atom::default();
         let atoms = order.iter().map(|&vertex| instance.atom(vertex).unwrap_or(&unknown));
-        let has_models = matches!(layout, Layout::Pdb | Layout::Mmcif);
+        let has_models = matches!(format, CoordinateFormat::Pdb | CoordinateFormat::Mmcif);
         let named = if has_models { number_residues(atoms.clone()) } else { Vec::new() };
-        let in_csv = |&vertex| (format!(",{}", instance.label(vertex)), String::new());
+        let in_csv = |&vertex| {
+            let mut cell = b",".to_vec();
+            match instance.names.is_empty() {
+                true => push_integer(&mut cell, instance.label(vertex)),
+                false => push_text(&mut cell, &instance.name(vertex)),
+            }
+            (String::from_utf8_lossy(&cell).into_owned(), String::new())
+        };
         let in_xyz = |atom: &Atom| {
             let names = if *atom == unknown { String::new() } else { format!(" {atom}") };
             (element(atom).to_string(), without_controls(&names))
         };
-        let records = match layout {
-            Layout::Csv => order.iter().map(in_csv).collect(),
-            Layout::Xyz => atoms.map(in_xyz).collect(),
-            Layout::Pdb => named.iter().map(|atom| atom.in_pdb()).collect::<Result<_>>()?,
-            Layout::Mmcif => named.iter().map(|atom| atom.in_mmcif()).collect(),
+        let records = match format {
+            CoordinateFormat::Csv => order.iter().map(in_csv).collect(),
+            CoordinateFormat::Xyz => atoms.map(in_xyz).collect(),
+            CoordinateFormat::Pdb => {
+                named.iter().map(|atom| atom.in_pdb()).collect::<Result<_>>()?
+            }
+            CoordinateFormat::Mmcif => named.iter().map(|atom| atom.in_mmcif()).collect(),
         };
         let footprint = has_models.then(|| footprint(&named));
-        Ok(Self { layout, k, id: id_text, footprint, order, records })
+        Ok(Self { format, k, id: id_text, footprint, order, records })
     }
 
     /// Appends the realization numbered `solution`, from 1, or nothing on an error.
     pub fn encode(&self, solution: u64, points: &[f64], out: &mut Vec<u8>) -> Result<()> {
         let [.., largest] = PDB_MAGNITUDES;
-        if self.layout == Layout::Pdb && !points.iter().all(|x| x.abs() < largest) {
+        if self.format == CoordinateFormat::Pdb && !points.iter().all(|x| x.abs() < largest) {
             bail!(TooLarge, "a coordinate is too large for PDB's columns; write a .cif file");
         }
         self.push_heading(solution, out);
         for (index, (&vertex, (before, after))) in self.order.iter().zip(&self.records).enumerate()
         {
-            if self.layout == Layout::Csv {
+            if self.format == CoordinateFormat::Csv {
                 out.extend(&self.id);
                 out.push(b',');
                 push_integer(out, solution);
             }
             out.extend(before.as_bytes());
-            let columns = if self.layout == Layout::Csv { self.k } else { 3 };
+            let columns = if self.format == CoordinateFormat::Csv { self.k } else { 3 };
             for &x in point(points, self.k, vertex).iter().chain(&[0.0; 2]).take(columns) {
                 self.push_coordinate(x, out);
             }
             out.extend(after.as_bytes());
-            match (self.layout, index) {
-                (Layout::Mmcif, 0) => out.extend(cif_value(&self.title(solution), None).as_bytes()),
-                (Layout::Mmcif, _) => out.push(b'.'),
+            match (self.format, index) {
+                (CoordinateFormat::Mmcif, 0) => {
+                    out.extend(cif_value(&self.title(solution), None).as_bytes())
+                }
+                (CoordinateFormat::Mmcif, _) => out.push(b'.'),
                 _ => {}
             }
             out.push(b'\n');
@@ -97,28 +108,28 @@ impl Encoder {
         if let Some(footprint) = &self.footprint {
             footprint.push_for(solution, out);
         }
-        match self.layout {
+        match self.format {
             // The framer takes K from this byte.
-            Layout::Csv => out.push(self.k as u8),
-            Layout::Xyz => {
+            CoordinateFormat::Csv => out.push(self.k as u8),
+            CoordinateFormat::Xyz => {
                 push_format(out, format_args!("{}\n{}\n", self.order.len(), self.title(solution)));
             }
-            Layout::Pdb => {
+            CoordinateFormat::Pdb => {
                 let id = String::from_utf8_lossy(&self.id).replace(|c: char| !c.is_ascii(), "_");
                 let end = &id[id.len().saturating_sub(PDB_TITLE_LEN)..];
                 push_format(out, format_args!("REMARK 999 {end} solution {solution}\n"));
             }
-            Layout::Mmcif => {}
+            CoordinateFormat::Mmcif => {}
         }
     }
 
     fn push_coordinate(&self, x: f64, out: &mut Vec<u8>) {
-        if self.layout == Layout::Pdb {
+        if self.format == CoordinateFormat::Pdb {
             // A large number gives up decimals to stay within its eight columns.
             let decimals = PDB_MAGNITUDES.iter().filter(|&&most| x.abs() <= most).count() - 1;
             push_format(out, format_args!("{x:8.decimals$}"));
         } else {
-            out.push(if self.layout == Layout::Csv { b',' } else { b' ' });
+            out.push(if self.format == CoordinateFormat::Csv { b',' } else { b' ' });
             push_float(out, x);
         }
     }

@@ -2,18 +2,18 @@
 
 use std::io::{self, BufRead, Write};
 
-use super::layout::Layout;
+use super::kind::CoordinateFormat;
 use super::models::Models;
 
-impl Layout {
+impl CoordinateFormat {
     pub fn framer(self) -> Framer {
         let models = matches!(self, Self::Pdb | Self::Mmcif).then(|| Models::new(self));
-        Framer { layout: self, realizations: 0, dimensions: (u8::MAX, 0), models }
+        Framer { format: self, realizations: 0, dimensions: (u8::MAX, 0), models }
     }
 }
 
 pub struct Framer {
-    layout: Layout,
+    format: CoordinateFormat,
     realizations: u64,
     /// The least and greatest K so far in a CSV.
     dimensions: (u8, u8),
@@ -27,8 +27,8 @@ impl Framer {
         if let Some(models) = &mut self.models {
             return models.write(encoded, out);
         }
-        match (self.layout, encoded) {
-            (Layout::Csv, &[k, ref rows @ ..]) => {
+        match (self.format, encoded) {
+            (CoordinateFormat::Csv, &[k, ref rows @ ..]) => {
                 if self.realizations == 1 {
                     write_csv_header(k, out)?;
                 }
@@ -42,7 +42,7 @@ impl Framer {
     pub fn finish(&self, out: &mut impl Write) -> io::Result<()> {
         match &self.models {
             Some(models) => models.finish(out),
-            None if self.layout == Layout::Csv && self.realizations == 0 => {
+            None if self.format == CoordinateFormat::Csv && self.realizations == 0 => {
                 write_csv_header(0, out)
             }
             _ => Ok(()),

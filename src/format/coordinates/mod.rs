@@ -5,8 +5,8 @@
 mod atom_records;
 mod encoder;
 mod framer;
-mod layout;
+mod kind;
 mod models;
 
 pub use encoder::Encoder;
-pub use layout::Layout;
+pub use kind::CoordinateFormat;

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use hashbrown::HashMap;
 use tempfile::SpooledTempFile;
 
-use super::layout::Layout;
+use super::kind::CoordinateFormat;
 use crate::format::csv::{push_format, push_integer};
 
 /// Blanks in an encoded record, for what only the whole file knows. No name has these bytes.
@@ -82,9 +82,9 @@ pub struct Models {
 }
 
 impl Models {
-    pub fn new(layout: Layout) -> Self {
+    pub fn new(format: CoordinateFormat) -> Self {
         Self {
-            pen: Pen { layout, model: 0, serial: 0, text: Vec::new() },
+            pen: Pen { format, model: 0, serial: 0, text: Vec::new() },
             chains: HashMap::new(),
             latest: Occupant::default(),
             waiting: Vec::new(),
@@ -131,9 +131,9 @@ impl Models {
                 pen.write(model, occupant, &records, out)?;
             }
         }
-        out.write_all(match (pen.layout, pen.model) {
-            (Layout::Pdb, 0) => b"END\n",
-            (Layout::Pdb, _) => b"ENDMDL\nEND\n",
+        out.write_all(match (pen.format, pen.model) {
+            (CoordinateFormat::Pdb, 0) => b"END\n",
+            (CoordinateFormat::Pdb, _) => b"ENDMDL\nEND\n",
             (_, 0) => b"data_realizations\n_entry.id realizations\n",
             _ => b"#\n",
         })
@@ -147,7 +147,7 @@ fn in_spool(error: io::Error) -> io::Error {
 /// Writes records in their final order, and fills their blanks.
 #[derive(Clone)]
 struct Pen {
-    layout: Layout,
+    format: CoordinateFormat,
     model: u64,
     serial: u64,
     text: Vec<u8>,
@@ -163,7 +163,7 @@ impl Pen {
     ) -> io::Result<()> {
         self.text.clear();
         self.begin(model);
-        let is_pdb = self.layout == Layout::Pdb;
+        let is_pdb = self.format == CoordinateFormat::Pdb;
         let copy = match (is_pdb, occupant.copy) {
             (true, 1) => "    ".into(),
             (true, copy) => format!("{:<4}", in_base_36(copy % PDB_SEGMENTS)),
@@ -191,9 +191,9 @@ impl Pen {
     /// Puts what comes before an instance's records in `model`.
     fn begin(&mut self, model: u64) {
         let text = &mut self.text;
-        match (self.layout, std::mem::replace(&mut self.model, model)) {
-            (Layout::Pdb, before) if before == model => text.extend(b"TER\n"),
-            (Layout::Pdb, before) => {
+        match (self.format, std::mem::replace(&mut self.model, model)) {
+            (CoordinateFormat::Pdb, before) if before == model => text.extend(b"TER\n"),
+            (CoordinateFormat::Pdb, before) => {
                 let end = if before > 0 { "ENDMDL\n" } else { "" };
                 push_format(text, format_args!("{end}MODEL {model:>8}\n"));
                 self.serial = 0;

@@ -18,8 +18,8 @@ use compact_str::{CompactString, format_compact};
 use hashbrown::HashMap;
 
 use super::options::ReadOptions;
-use super::text::Fields;
-use crate::error::{Result, bail};
+use super::text::{Fields, check_no_zeros};
+use crate::error::Result;
 use crate::instance::backbone::CellList;
 use crate::instance::{Atom, Instance};
 use bonds::Backbones;
@@ -126,21 +126,16 @@ impl StructureReader {
     fn list_sites(&mut self, bytes: &[u8], dialect: Dialect, options: &ReadOptions) -> Result<()> {
         let sites = &mut self.sites;
         sites.reset(&options.atoms, options.all_models);
+        if !matches!(dialect, Dialect::BinaryCif) {
+            check_no_zeros(bytes)?;
+        }
         match dialect {
-            Dialect::Pdb => pdb::read(without_zeros(bytes)?, sites)?,
-            Dialect::Mmcif => cif::text::read(without_zeros(bytes)?, sites, &mut self.fields)?,
+            Dialect::Pdb => pdb::read(bytes, sites)?,
+            Dialect::Mmcif => cif::text::read(bytes, sites, &mut self.fields)?,
             Dialect::BinaryCif => cif::binary::read(bytes, sites)?,
         }
         sites.finish();
         Ok(())
-    }
-}
-
-/// A crash can leave zeros in place of a file's last part, which would otherwise read as blanks.
-fn without_zeros(text: &[u8]) -> Result<&[u8]> {
-    match memchr::memchr(0, text) {
-        Some(at) => bail!(Unreadable, "byte {at} is zero, so the text is damaged"),
-        None => Ok(text),
     }
 }
 

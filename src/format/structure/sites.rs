@@ -80,7 +80,7 @@ pub struct Chain {
 
 /// What tells apart the molecules that share a chain id.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub struct Marks {
+pub struct MoleculeMarks {
     /// PDB's segment id, or `label_asym_id`.
     pub segment: Name,
     /// PDB's column 21, until bonds show whether it belongs to the chain id or the residue's name.
@@ -92,7 +92,7 @@ pub struct Marks {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Molecule {
     pub chain: u32,
-    pub marks: Marks,
+    pub marks: MoleculeMarks,
 }
 
 #[derive(Default)]
@@ -165,7 +165,12 @@ impl Sites {
 
     /// Adds the atom that was met last. Its occupancy is seldom needed.
     #[inline]
-    pub fn add(&mut self, site: Site, marks: Marks, occupancy: impl FnOnce() -> Option<f64>) {
+    pub fn add(
+        &mut self,
+        site: Site,
+        marks: MoleculeMarks,
+        occupancy: impl FnOnce() -> Option<f64>,
+    ) {
         let is_calcium = self.repeat.names()[usize::from(site.slot)] == ALPHA_CARBON
             && CALCIUM.contains(&site.residue);
         if is_calcium || NOWHERE.contains(&site.point) {

@@ -117,6 +117,10 @@ fn index(Graph { edges, instance, .. }: &mut Graph, policy: Intervals) -> Result
     if edges.upper_bounds.is_empty() {
         return edges.index(|_, _| true, instance);
     }
+    // The midpoint of a pair that is given twice is that of what both rows allow.
+    if policy == Intervals::Exact {
+        edges.index(|_, _| true, instance)?;
+    }
     let (mut lengths, mut upper_bounds) =
         (std::mem::take(&mut edges.lengths), std::mem::take(&mut edges.upper_bounds));
     let settled = intervals::settle(policy, &mut lengths, &mut upper_bounds, |row, error| {
@@ -126,7 +130,9 @@ fn index(Graph { edges, instance, .. }: &mut Graph, policy: Intervals) -> Result
         }
     });
     (edges.lengths, edges.upper_bounds) = (lengths, upper_bounds);
-    settled?;
+    if settled.is_err() || policy == Intervals::Exact {
+        return settled;
+    }
     let is_interval = |[lower, upper]: [f64; 2]| lower < upper;
     edges.index(|edges, row| policy != Intervals::Drop || !is_interval(edges.bounds(row)), instance)
 }

@@ -1,6 +1,6 @@
 //! Bridging the breaks in a molecule, and never the space between two molecules.
 //!
-//! Marks tell most molecules apart. Those that share all their marks are told by a numbering that
+//! MoleculeMarks tell most molecules apart. Those that share all their marks are told by a numbering that
 //! starts again: it repeats a number, or falls back to 1.
 
 use hashbrown::HashSet;

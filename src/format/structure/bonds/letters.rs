@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 
 use super::links::Fragments;
-use crate::format::structure::sites::{ChainKey, Marks, Molecule, Sites};
+use crate::format::structure::sites::{ChainKey, Molecule, MoleculeMarks, Sites};
 
 /// Moves each letter from the marks to where it belongs.
 pub fn settle(sites: &mut Sites, fragments: &Fragments) {
@@ -35,7 +35,7 @@ pub fn settle(sites: &mut Sites, fragments: &Fragments) {
         } else {
             site.residue = sites.names.joined(sites.names.text(site.residue).as_bytes(), &[letter]);
         }
-        let marks = Marks { letter: None, ..marks };
+        let marks = MoleculeMarks { letter: None, ..marks };
         site.molecule = sites.molecule_number(Molecule { chain, marks });
         sites.list[index] = site;
     }

@@ -1,7 +1,7 @@
 //! What the columns of `_atom_site` mean, whichever way the table is stored.
 
 use crate::error::{Result, error};
-use crate::format::structure::sites::{Marks, Model, Site, Sites};
+use crate::format::structure::sites::{Model, MoleculeMarks, Site, Sites};
 use crate::format::text::{parse_label, quoted};
 
 /// The category of the beads that integrative models have in place of atoms.
@@ -112,8 +112,10 @@ impl AtomColumns {
             sequence,
             alternate: names.name(cells.optional(self.alternate)),
         };
-        let marks =
-            Marks { segment: names.name(cells.optional(self.chain[1])), ..Marks::default() };
+        let marks = MoleculeMarks {
+            segment: names.name(cells.optional(self.chain[1])),
+            ..MoleculeMarks::default()
+        };
         sites.add(site, marks, || cells.real(self.occupancy?).ok()?);
         Ok(())
     }

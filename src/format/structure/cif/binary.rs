@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 
 use super::atom_site::{AtomColumns, Cells, SPHERES, given};
 use super::encodings::{ColumnDecoder, Values};
-use super::packed::Packed;
+use super::packed::MessagePack;
 use crate::error::{Result, bail, error};
 use crate::format::structure::sites::{Sites, is_coordinate, parse_coordinate};
 use crate::format::text::{name, quoted, whole};
@@ -14,10 +14,10 @@ pub fn read(bytes: &[u8], sites: &mut Sites) -> Result<()> {
     let (mut decoder, mut rest) = (ColumnDecoder::new(bytes.len()), bytes);
     // Files may be concatenated, or padded.
     while rest.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
-        let Some((file, after)) = Packed::split(rest) else {
+        let Some((file, after)) = MessagePack::split(rest) else {
             bail!(Unreadable, "the MessagePack of this BinaryCIF is truncated or damaged");
         };
-        for (number, block) in (1..).zip(file.field("dataBlocks", Packed::items)?) {
+        for (number, block) in (1..).zip(file.field("dataBlocks", MessagePack::items)?) {
             let read = read_block(block, &mut decoder, sites);
             read.map_err(|error| error.at(format_args!("block {number}")))?;
         }
@@ -26,10 +26,10 @@ pub fn read(bytes: &[u8], sites: &mut Sites) -> Result<()> {
     Ok(())
 }
 
-fn read_block(block: Packed, decoder: &mut ColumnDecoder, sites: &mut Sites) -> Result<()> {
+fn read_block(block: MessagePack, decoder: &mut ColumnDecoder, sites: &mut Sites) -> Result<()> {
     sites.begin_entry();
-    for category in block.field("categories", Packed::items)? {
-        let name = category.field("name", Packed::bytes)?;
+    for category in block.field("categories", MessagePack::items)? {
+        let name = category.field("name", MessagePack::bytes)?;
         let name = name.strip_prefix(b"_").unwrap_or(name);
         sites.has_spheres |= name.eq_ignore_ascii_case(SPHERES.as_bytes());
         if name.eq_ignore_ascii_case(b"atom_site") {
@@ -39,10 +39,10 @@ fn read_block(block: Packed, decoder: &mut ColumnDecoder, sites: &mut Sites) -> 
     Ok(())
 }
 
-fn read_atoms(category: Packed, decoder: &mut ColumnDecoder, sites: &mut Sites) -> Result<()> {
-    let rows = category.field("rowCount", Packed::count)?;
-    let packed = Vec::from_iter(category.field("columns", Packed::items)?);
-    let items = packed.iter().map(|column| column.field("name", Packed::bytes));
+fn read_atoms(category: MessagePack, decoder: &mut ColumnDecoder, sites: &mut Sites) -> Result<()> {
+    let rows = category.field("rowCount", MessagePack::count)?;
+    let packed = Vec::from_iter(category.field("columns", MessagePack::items)?);
+    let items = packed.iter().map(|column| column.field("name", MessagePack::bytes));
     let items = items.collect::<Result<Vec<_>>>()?;
     let columns = AtomColumns::new(&items)?;
     let mut table = Vec::from_iter(items.iter().map(|_| Column::default()));
@@ -71,7 +71,7 @@ struct Column {
 
 impl Column {
     fn decode(
-        packed: Packed,
+        packed: MessagePack,
         rows: usize,
         as_text: bool,
         decoder: &mut ColumnDecoder,

@@ -1,6 +1,6 @@
 //! BinaryCIF's seven encodings, undone from the last to the first.
 
-use super::packed::Packed;
+use super::packed::MessagePack;
 use crate::cancel;
 use crate::error::{Result, bail, error};
 use crate::format::text::quoted;
@@ -31,11 +31,11 @@ impl ColumnDecoder {
     }
 
     /// Decodes a map of `data` and its `encoding`.
-    pub fn decode<'a>(&mut self, encoded: Packed<'a>) -> Result<Values<'a>> {
-        let bytes = encoded.field("data", Packed::bytes)?;
-        let encodings = Vec::from_iter(encoded.field("encoding", Packed::items)?);
+    pub fn decode<'a>(&mut self, encoded: MessagePack<'a>) -> Result<Values<'a>> {
+        let bytes = encoded.field("data", MessagePack::bytes)?;
+        let encodings = Vec::from_iter(encoded.field("encoding", MessagePack::items)?);
         match encodings[..] {
-            [only] if only.field("kind", Packed::bytes)? == b"StringArray" => {
+            [only] if only.field("kind", MessagePack::bytes)? == b"StringArray" => {
                 self.strings(bytes, only)
             }
             _ => self.numbers(bytes, encodings),
@@ -56,23 +56,29 @@ impl ColumnDecoder {
         cancel::check()
     }
 
-    fn numbers<'a>(&mut self, bytes: &'a [u8], encodings: Vec<Packed>) -> Result<Values<'a>> {
+    fn numbers<'a>(&mut self, bytes: &'a [u8], encodings: Vec<MessagePack>) -> Result<Values<'a>> {
         encodings.into_iter().rev().try_fold(Values::Bytes(bytes), |values, encoding| {
-            let kind = encoding.field("kind", Packed::bytes)?;
+            let kind = encoding.field("kind", MessagePack::bytes)?;
             let undone = self.undo(kind, encoding, values);
             undone.map_err(|error| error.at(format_args!("encoding {}", quoted(kind))))
         })
     }
 
-    fn undo<'a>(&mut self, kind: &[u8], encoding: Packed, values: Values) -> Result<Values<'a>> {
-        let real = |key| encoding.field(key, Packed::real);
-        let source_type = || encoding.get("srcType").and_then(Packed::integer).unwrap_or(INT32);
+    fn undo<'a>(
+        &mut self,
+        kind: &[u8],
+        encoding: MessagePack,
+        values: Values,
+    ) -> Result<Values<'a>> {
+        let real = |key| encoding.field(key, MessagePack::real);
+        let source_type =
+            || encoding.get("srcType").and_then(MessagePack::integer).unwrap_or(INT32);
         if let Values::Integers(integers) = &values {
             self.spend(integers.len())?;
         }
         Ok(match (kind, values) {
             (b"ByteArray", Values::Bytes(bytes)) => {
-                self.byte_array(bytes, encoding.field("type", Packed::integer)?)?
+                self.byte_array(bytes, encoding.field("type", MessagePack::integer)?)?
             }
             // Dividing in double precision gives the number that the entry's text has.
             (b"FixedPoint", Values::Integers(scaled)) => {
@@ -85,12 +91,13 @@ impl ColumnDecoder {
                 Values::Reals(steps.into_iter().map(|x| least + step * x as f64).collect())
             }
             (b"RunLength", Values::Integers(runs)) => {
-                let len = encoding.field("srcSize", Packed::count)?;
+                let len = encoding.field("srcSize", MessagePack::count)?;
                 self.spend(len)?;
                 Values::Integers(expand_runs(&runs, len, source_type())?)
             }
             (b"Delta", Values::Integers(mut values)) => {
-                let (mut sum, code) = (encoding.field("origin", Packed::integer)?, source_type());
+                let (mut sum, code) =
+                    (encoding.field("origin", MessagePack::integer)?, source_type());
                 for value in &mut values {
                     sum = wrap(sum.wrapping_add(*value), code);
                     *value = sum;
@@ -140,16 +147,16 @@ impl ColumnDecoder {
         Ok(values.iter().copied().map(read).collect())
     }
 
-    fn strings<'a>(&mut self, bytes: &'a [u8], encoding: Packed<'a>) -> Result<Values<'a>> {
+    fn strings<'a>(&mut self, bytes: &'a [u8], encoding: MessagePack<'a>) -> Result<Values<'a>> {
         let mut integers = |bytes, key| match self
-            .numbers(bytes, encoding.field(key, Packed::items)?.collect())?
+            .numbers(bytes, encoding.field(key, MessagePack::items)?.collect())?
         {
             Values::Integers(integers) => Ok(integers),
             _ => bail!(Invalid, "the {key} of the strings does not give integers"),
         };
         let indices = integers(bytes, "dataEncoding")?;
-        let offsets = integers(encoding.field("offsets", Packed::bytes)?, "offsetEncoding")?;
-        let text = encoding.field("stringData", Packed::bytes)?;
+        let offsets = integers(encoding.field("offsets", MessagePack::bytes)?, "offsetEncoding")?;
+        let text = encoding.field("stringData", MessagePack::bytes)?;
         // Offsets count characters, and not the further bytes of one in UTF-8.
         let starts = (0..text.len()).filter(|&at| text[at] & 0xc0 != 0x80);
         let starts = Vec::from_iter(starts.chain([text.len()]));
@@ -201,9 +208,9 @@ fn expand_runs(runs: &[i64], len: usize, code: i64) -> Result<Vec<i64>> {
 }
 
 /// A value at either end of the packed type's range is added to the next.
-fn unpack(mut values: Vec<i64>, encoding: Packed) -> Result<Vec<i64>> {
-    let is_unsigned = encoding.get("isUnsigned").and_then(Packed::flag).unwrap_or(false);
-    let ends: [i64; 2] = match (encoding.field("byteCount", Packed::integer)?, is_unsigned) {
+fn unpack(mut values: Vec<i64>, encoding: MessagePack) -> Result<Vec<i64>> {
+    let is_unsigned = encoding.get("isUnsigned").and_then(MessagePack::flag).unwrap_or(false);
+    let ends: [i64; 2] = match (encoding.field("byteCount", MessagePack::integer)?, is_unsigned) {
         (1, false) => [i8::MIN.into(), i8::MAX.into()],
         (2, false) => [i16::MIN.into(), i16::MAX.into()],
         (1, true) => [u8::MAX.into(); 2],
@@ -217,7 +224,7 @@ fn unpack(mut values: Vec<i64>, encoding: Packed) -> Result<Vec<i64>> {
         carried = if goes_on { *value } else { 0 };
         !goes_on
     });
-    let len = encoding.field("srcSize", Packed::count)?;
+    let len = encoding.field("srcSize", MessagePack::count)?;
     if values.len() != len || carried != 0 {
         bail!(Invalid, "the packed integers do not add up to {len} values");
     }

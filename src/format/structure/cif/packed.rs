@@ -9,9 +9,9 @@ use rmp::decode::{
 use crate::error::{Result, error};
 
 #[derive(Clone, Copy)]
-pub struct Packed<'a>(&'a [u8]);
+pub struct MessagePack<'a>(&'a [u8]);
 
-impl<'a> Packed<'a> {
+impl<'a> MessagePack<'a> {
     /// The value that `bytes` start with, if it is whole, and the bytes after it.
     pub fn split(mut bytes: &'a [u8]) -> Option<(Self, &'a [u8])> {
         let (value, mut pending) = (Self(bytes), 1u64);

@@ -36,7 +36,7 @@ pub fn is_mmcif(text: &[u8]) -> bool {
 pub fn read(text: &[u8], sites: &mut Sites, fields: &mut Fields) -> Result<()> {
     let mut reader = CifReader {
         sites,
-        state: State::Outside,
+        state: LoopState::Outside,
         tags: Vec::new(),
         row: Vec::new(),
         starts: CellStarts::default(),
@@ -49,7 +49,7 @@ pub fn read(text: &[u8], sites: &mut Sites, fields: &mut Fields) -> Result<()> {
     })
 }
 
-enum State {
+enum LoopState {
     Outside,
     /// After `loop_`, among its tags.
     Tags,
@@ -76,7 +76,7 @@ impl<'a, F: Fn(usize) -> &'a [u8]> Cells<'a> for TextRow<F> {
 
 struct CifReader<'a, 's> {
     sites: &'s mut Sites,
-    state: State,
+    state: LoopState,
     tags: Vec<&'a [u8]>,
     /// The values so far of a row that does not fill exactly one plain line.
     row: Vec<&'a [u8]>,
@@ -93,7 +93,7 @@ impl<'a> CifReader<'a, '_> {
             if turn % LINES_BETWEEN_CANCEL_CHECKS == 0 {
                 cancel::check()?;
             }
-            if matches!(self.state, State::Outside) {
+            if matches!(self.state, LoopState::Outside) {
                 // Here only a new loop or block matters, and a text field may hide one.
                 let ahead = &lines.rest()[..lines.rest().len().min(MAX_LINE_BYTES)];
                 let matters = |&at: &usize| ahead[at] == b';' || ends_in_opener(&ahead[..at]);
@@ -101,7 +101,7 @@ impl<'a> CifReader<'a, '_> {
                 let plain = &ahead[..next.unwrap_or(ahead.len())];
                 lines.pass(memrchr2(b'\n', b'\r', plain).map_or(0, |end| end + 1));
             }
-            if matches!(self.state, State::Atoms(_)) && self.row.is_empty() {
+            if matches!(self.state, LoopState::Atoms(_)) && self.row.is_empty() {
                 vectorized(
                     #[inline(always)]
                     || self.plain_atoms(text.len(), &mut lines, start),
@@ -134,7 +134,9 @@ impl<'a> CifReader<'a, '_> {
     /// Reads up to the first line that is not one plain row, in a text of `len` bytes.
     #[inline(always)]
     fn plain_atoms(&mut self, len: usize, lines: &mut Lines<'a>, start: &mut usize) -> Result<()> {
-        let (State::Atoms(atoms), columns) = (&self.state, self.tags.len()) else { return Ok(()) };
+        let (LoopState::Atoms(atoms), columns) = (&self.state, self.tags.len()) else {
+            return Ok(());
+        };
         let shape = RowShape { gap: b'\t', is_csv: false, barred: b'_', columns, wanted: columns };
         let starts = &mut self.starts;
         while let Some(row) =
@@ -158,7 +160,7 @@ impl<'a> CifReader<'a, '_> {
     #[inline]
     fn line(&mut self, line: Line<'a>, fields: &mut Fields) -> Result<()> {
         match &self.state {
-            State::Atoms(columns)
+            LoopState::Atoms(columns)
                 if self.row.is_empty()
                     && fields.split_at_blanks(line, *b"_'\"#")
                     && fields.len() == self.tags.len() =>
@@ -197,12 +199,12 @@ impl<'a> CifReader<'a, '_> {
     fn word(&mut self, word: &'a [u8]) -> Result<()> {
         let is_keyword =
             |keyword| word.get(4) == Some(&b'_') && strip_keyword(word, keyword).is_some();
-        if word[0] == b'_' && matches!(self.state, State::Tags) {
+        if word[0] == b'_' && matches!(self.state, LoopState::Tags) {
             self.tags.push(word);
         } else if word.eq_ignore_ascii_case(b"loop_") {
             self.leave_loop()?;
             self.tags.clear();
-            self.state = State::Tags;
+            self.state = LoopState::Tags;
         } else if is_keyword("data_") {
             self.leave_loop()?;
             self.sites.begin_entry();
@@ -216,10 +218,10 @@ impl<'a> CifReader<'a, '_> {
     }
 
     fn value(&mut self, value: &'a [u8]) -> Result<()> {
-        if matches!(self.state, State::Tags) {
+        if matches!(self.state, LoopState::Tags) {
             self.enter_loop()?;
         }
-        if let State::Atoms(columns) = &self.state {
+        if let LoopState::Atoms(columns) = &self.state {
             self.row.push(value);
             if self.row.len() == self.tags.len() {
                 columns.add(&TextRow(|column| self.row[column]), self.sites)?;
@@ -230,7 +232,7 @@ impl<'a> CifReader<'a, '_> {
     }
 
     fn enter_loop(&mut self) -> Result<()> {
-        self.state = State::Outside;
+        self.state = LoopState::Outside;
         let Some(first) = self.tags.first() else { return Ok(()) };
         self.sites.has_spheres |= strip_keyword(&first[1..], SPHERES).is_some();
         if strip_keyword(first, ATOM_SITE).is_some() {
@@ -240,7 +242,7 @@ impl<'a> CifReader<'a, '_> {
             let items =
                 self.tags.iter().map(|tag| strip_keyword(tag, ATOM_SITE).unwrap_or_default());
             self.starts = CellStarts::default();
-            self.state = State::Atoms(AtomColumns::new(&Vec::from_iter(items))?.into());
+            self.state = LoopState::Atoms(AtomColumns::new(&Vec::from_iter(items))?.into());
         }
         Ok(())
     }
@@ -253,7 +255,7 @@ impl<'a> CifReader<'a, '_> {
                 "the last _atom_site row has {found} of {wanted} values; a row is broken or the file is truncated"
             );
         }
-        self.state = State::Outside;
+        self.state = LoopState::Outside;
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 use memchr::memmem;
 
 use super::name::Name;
-use super::sites::{Marks, Model, Site, Sites, parse_coordinate};
+use super::sites::{Model, MoleculeMarks, Site, Sites, parse_coordinate};
 use crate::cancel;
 use crate::error::{Result, bail};
 use crate::format::text::{Lines, is_blank, parse_label, strip_keyword, trim};
@@ -266,7 +266,7 @@ impl<'s> PdbReader<'s> {
             alternate: names.name(labels.alternate),
             ..Site::default()
         };
-        let marks = Marks {
+        let marks = MoleculeMarks {
             segment: names.name(atom.segment()),
             letter: labels.letter,
             chain_ends: if self.last_chain.is_empty() { self.chain_ends } else { 0 },

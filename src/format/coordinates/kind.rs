@@ -3,14 +3,14 @@
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Layout {
+pub enum CoordinateFormat {
     Csv,
     Xyz,
     Pdb,
     Mmcif,
 }
 
-impl Layout {
+impl CoordinateFormat {
     /// For a message.
     pub const EXTENSIONS: &str = ".csv, .xyz, .pdb or .cif";
 
