@@ -45,7 +45,8 @@ def batches(binary: Path, scratch: Path) -> None:
     generated, file = ddgp.generate("clique", 32, count=10**6), scratch / "small.ddgp"
     ddgp.write(file, generated)
     draw = np.random.default_rng(0)
-    wide = [draw.permuted(array, axis=2) for array in generated.arrays()]
+    predecessors, pruning = (draw.permuted(array, axis=2) for array in generated.arrays())
+    wide = [predecessors, np.ascontiguousarray(pruning[:, draw.permutation(pruning.shape[1])])]
     narrow = [array.astype(np.uint8) for array in wide]
     command, null = [str(binary), "count", "--threads", "1", str(file)], subprocess.DEVNULL
     calls: dict[str, Call] = {

@@ -1,11 +1,12 @@
 //! Counting a stack of arrays where it lies, whatever its type and strides.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::ops::ControlFlow::Continue;
 
 use ddgp::batch::{RunOptions, count_graphs};
 use ddgp::{Graph, Method, OrderOptions};
-use numpy::ndarray::Axis;
+use numpy::ndarray::{ArrayView3, Axis};
 use numpy::{Element, PyArray3, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -16,50 +17,44 @@ use crate::columns::{Counts, Table};
 use crate::failure::Outcome;
 use crate::flags::{Flags, orders};
 
-/// Replaces a buffer's values by those of one layer of a stack.
-type Layers<'a, T> = &'a (dyn Fn(u64, &mut Vec<T>) + Sync);
-type Then<'a, T> = &'a dyn Fn(Layers<T>) -> Outcome<Counts>;
+struct Stack<'a, T> {
+    view: ArrayView3<'a, T>,
+    contiguous: Option<&'a [T]>,
+}
 
-/// `None` unless the `stack` holds `E`.
-fn with_layers<E: Element + Copy, T>(
-    stack: &Bound<PyAny>,
-    convert: impl Fn(E) -> T + Sync,
-    then: Then<T>,
-) -> Option<Outcome<Counts>> {
-    let stack = stack.cast::<PyArray3<E>>().ok()?.try_readonly().ok()?;
-    let view = stack.as_array();
-    Some(then(&|index, values| {
-        let layer = view.index_axis(Axis(0), index as usize);
-        values.clear();
-        match layer.as_slice() {
-            Some(contiguous) => values.extend(contiguous.iter().map(|&value| convert(value))),
-            None => layer.iter().for_each(|&value| values.push(convert(value))),
+impl<T: Copy> Stack<'_, T> {
+    /// Its values row by row, which are copied only if they do not lie so.
+    #[inline]
+    fn layer(&self, index: u64) -> Cow<'_, [T]> {
+        let (index, (_, rows, columns)) = (index as usize, self.view.dim());
+        if let Some(all) = self.contiguous {
+            return all[index * rows * columns..][..rows * columns].into();
         }
-    }))
+        let layer = self.view.index_axis(Axis(0), index);
+        layer.to_slice().map_or_else(|| layer.iter().copied().collect(), Cow::Borrowed)
+    }
 }
 
-fn with_integers(stack: &Bound<PyAny>, then: Then<i64>) -> Outcome<Counts> {
-    with_layers(stack, |value: i64| value, then)
-        .or_else(|| with_layers::<i32, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<i16, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<i8, _>(stack, i64::from, then))
-        .or_else(|| with_layers(stack, |value: u64| value.try_into().unwrap_or(i64::MAX), then))
-        .or_else(|| with_layers::<u32, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<u16, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<u8, _>(stack, i64::from, then))
-        .unwrap_or_else(|| Err(PyTypeError::new_err("expected a stack of integers").into()))
+/// `None` unless the array is a stack of `T`.
+fn with_stack<T: Element, R>(array: &Bound<PyAny>, then: impl FnOnce(&Stack<T>) -> R) -> Option<R> {
+    let array = array.cast::<PyArray3<T>>().ok()?.try_readonly().ok()?;
+    let view = array.as_array();
+    Some(then(&Stack { view, contiguous: view.to_slice() }))
 }
 
-fn with_floats(stack: &Bound<PyAny>, then: Then<f64>) -> Outcome<Counts> {
-    with_layers(stack, |value: f64| value, then)
-        .or_else(|| with_layers::<f32, _>(stack, f64::from, then))
-        .unwrap_or_else(|| Err(PyTypeError::new_err("expected a stack of floats").into()))
+/// Compiles `$then` for each type of element, and runs the one that suits the array.
+macro_rules! with_any_stack {
+    ($array:expr, [$($element:ty),+], $then:expr) => {
+        None$(.or_else(|| with_stack::<$element, _>($array, $then)))+
+            .unwrap_or_else(|| Err(PyTypeError::new_err("the array is of another type").into()))
+    };
 }
 
-thread_local! {
-    static INTEGERS: RefCell<[Vec<i64>; 2]> = RefCell::default();
-    static FLOATS: RefCell<Vec<f64>> = RefCell::default();
-}
+type Fill<'a> = &'a (dyn Fn(u64, &mut Graph) -> Result<(), ddgp::Error> + Sync);
+/// The same, given the edges.
+type FillWith<'a> = &'a (dyn Fn(u64, &[[i64; 2]], &mut Graph) -> Result<(), ddgp::Error> + Sync);
+
+thread_local!(static ENDS: RefCell<Vec<i64>> = RefCell::default());
 
 struct Plan {
     layers: usize,
@@ -77,11 +72,7 @@ impl Plan {
         flags.finish().map(|()| plan)
     }
 
-    fn count(
-        &self,
-        py: Python,
-        fill: impl Fn(u64, &mut Graph) -> Result<(), ddgp::Error> + Send + Sync,
-    ) -> Outcome<Counts> {
+    fn count(&self, py: Python, fill: Fill) -> Outcome<Counts> {
         py.detach(|| {
             let mut counts = Counts::new(self.ordering.orders);
             counts.reserve(self.layers)?;
@@ -120,18 +111,29 @@ pub fn count_many<'py>(
 ) -> Outcome<Table<'py>> {
     let [layers, _, k] = predecessors.getattr(py, "shape")?.extract::<[usize; 3]>(py)?;
     Plan::new(layers, k, flags)?.run(py, move |py, plan| {
-        with_integers(predecessors.bind(py), &|predecessors| {
-            with_integers(pruning.bind(py), &|pruning| {
-                plan.count(py, |index, graph| {
-                    INTEGERS.with_borrow_mut(|[sets, ends]| {
-                        predecessors(index, sets);
-                        pruning(index, ends);
-                        graph.set_template(k, sets, ends.as_chunks().0)
-                    })
-                })
+        with_any_stack!(predecessors.bind(py), [i64, i32, i16, i8, u32, u16, u8], |sets| {
+            count_with_edges(plan, pruning.bind(py), &|index, edges, graph| {
+                graph.set_template(k, &sets.layer(index), edges)
             })
         })
     })
+}
+
+/// The edges are widened on the way, so that there is not a loop for every pair of types.
+fn count_with_edges(plan: &Plan, pruning: &Bound<PyAny>, fill: FillWith) -> Outcome<Counts> {
+    with_any_stack!(pruning, [i64, u64, i32, i16, i8, u32, u16, u8], |edges| {
+        plan.count(pruning.py(), &|index, graph| {
+            ENDS.with_borrow_mut(|ends| {
+                ends.clear();
+                ends.extend(edges.layer(index).iter().map(|&end| widened(end)));
+                fill(index, ends.as_chunks().0, graph)
+            })
+        })
+    })
+}
+
+fn widened(number: impl TryInto<i64>) -> i64 {
+    number.try_into().unwrap_or(i64::MAX)
 }
 
 #[pyfunction]
@@ -143,12 +145,9 @@ pub fn count_backbones<'py>(
     flags: &Bound<PyDict>,
 ) -> Outcome<Table<'py>> {
     Plan::new(frames.bind(py).len()?, 3, flags)?.run(py, move |py, plan| {
-        with_floats(frames.bind(py), &|frames| {
-            plan.count(py, |index, graph| {
-                FLOATS.with_borrow_mut(|points| {
-                    frames(index, points);
-                    graph.set_backbone(points.as_chunks().0, cutoff, join_breaks)
-                })
+        with_any_stack!(frames.bind(py), [f64, f32], |frames| {
+            plan.count(py, &|index, graph| {
+                graph.set_backbone(frames.layer(index).as_chunks().0, cutoff, join_breaks)
             })
         })
     })

@@ -20,11 +20,11 @@ impl Graph {
     /// # Errors
     ///
     /// If the predecessors do not come in sets of K, or a number is not that of a vertex.
-    pub fn set_template<T: Copy + Into<i64>>(
+    pub fn set_template(
         &mut self,
         k: usize,
-        predecessors: &[T],
-        edges: &[[T; 2]],
+        predecessors: &[impl Copy + Into<i64>],
+        edges: &[[impl Copy + Into<i64>; 2]],
     ) -> Result<()> {
         self.clear();
         let sets = predecessors.len().checked_div(k).unwrap_or(0);
@@ -38,37 +38,42 @@ impl Graph {
         template.first_number = 0;
 
         let is_outside = |vertex: i64| vertex as u64 >= n as u64;
-        let any_is_outside = vectorized(
+        let is_stray = |[a, b]: [i64; 2]| (is_outside(a) | is_outside(b)) & ([a, b] != [-1, -1]);
+        let mut ends = edges.iter().map(|&[a, b]| [a.into(), b.into()]);
+        let (has_stray_set, has_stray_edge) = vectorized(
             #[inline(always)]
             || {
-                template
-                    .predecessors
-                    .extend(predecessors.iter().map(|&vertex| vertex.into() as u32));
+                let numbers = predecessors.iter().map(|&vertex| vertex.into());
+                template.predecessors.extend(numbers.clone().map(|vertex| vertex as u32));
                 unrolled(
                     k,
                     #[inline(always)]
                     |k| template.predecessors.chunks_exact_mut(k).for_each(sort_few),
                 );
-                predecessors.iter().fold(false, |any, &vertex| any | is_outside(vertex.into()))
+                let sorted =
+                    |[a, b]: [i64; 2]| [(a as u32).min(b as u32), (a as u32).max(b as u32)];
+                template.pruning.extend(ends.clone().map(sorted));
+                (
+                    numbers.fold(false, |any, vertex| any | is_outside(vertex)),
+                    ends.clone().fold(false, |any, edge| any | is_stray(edge)),
+                )
             },
         );
-        if any_is_outside {
+        let last = n - 1;
+        if has_stray_set {
             let numbers = predecessors.iter().map(|&vertex| vertex.into());
             let (at, stray) = numbers.enumerate().find(|it| is_outside(it.1)).unwrap_or_default();
             bail!(
                 Invalid,
-                "vertex {} has the predecessor {stray}, which is not from 0 to {}",
-                k + at / k,
-                n - 1
+                "vertex {} has the predecessor {stray}, which is not from 0 to {last}",
+                k + at / k
             );
         }
-        for [a, b] in edges.iter().map(|edge| edge.map(Into::into)) {
-            if !is_outside(a) && !is_outside(b) {
-                template.pruning.push([(a as u32).min(b as u32), (a as u32).max(b as u32)]);
-            } else if [a, b] != [-1, -1] {
-                bail!(Invalid, "the edge ({a}, {b}) has an end that is not from 0 to {}", n - 1);
-            }
+        if has_stray_edge {
+            let [a, b] = ends.find(|&edge| is_stray(edge)).unwrap_or_default();
+            bail!(Invalid, "the edge ({a}, {b}) has an end that is not from 0 to {last}");
         }
+        template.pruning.retain(|&[lower, _]| lower != u32::MAX);
         template.normalize_pruning();
         (self.edges.n, self.stated) = (n, Stated::Template);
         Ok(())
@@ -83,14 +88,15 @@ impl Graph {
     /// the chain is over 1.4 times the median step.
     pub fn set_backbone(
         &mut self,
-        points: &[[f64; 3]],
+        points: &[[impl Copy + Into<f64>; 3]],
         cutoff: f64,
         join_breaks: bool,
     ) -> Result<()> {
         self.clear();
         check_cutoff(cutoff)?;
-        self.instance.points.extend(points.as_flattened());
+        self.instance.points.extend(points.as_flattened().iter().map(|&x| x.into()));
         self.instance.check_points(3, points.len())?;
+        let points = self.instance.points.as_chunks().0;
         if !join_breaks {
             check_unbroken(points)?;
         }
