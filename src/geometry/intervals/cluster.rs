@@ -23,10 +23,10 @@ pub fn choose_cluster(
     random: &mut Random,
 ) {
     cluster.refill([vertex]);
-    sketch.widen_along(cluster, size, sketch.k + 1);
+    sketch.widen_narrowly(cluster, size);
     let from_last = random.below(cluster.len().min(2 * sketch.k));
     cluster.refill([cluster.members()[cluster.len() - 1 - from_last]]);
-    sketch.widen_along(cluster, size, sketch.k + 1);
+    sketch.widen_narrowly(cluster, size);
 }
 
 pub fn flip_cluster(sketch: &mut Sketch, cluster: &Subset, random: &mut Random) {

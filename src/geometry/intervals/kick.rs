@@ -87,7 +87,8 @@ impl Kicker {
         seats.insert(self.chosen.members()[0]);
     }
 
-    fn turn_cluster(&mut self, sketch: &mut Sketch, ends: [u32; 2], random: &mut Random) {
+    /// The one kind of kick that is also of use alone.
+    pub fn turn_cluster(&mut self, sketch: &mut Sketch, ends: [u32; 2], random: &mut Random) {
         self.list_nearby(sketch, ends);
         // Small clusters do less harm, so only those of one scale are compared.
         let scale = SMALLEST_CLUSTER + skewed(LARGEST_CLUSTER.min(sketch.order.len() / 2), random);

@@ -2,7 +2,8 @@
 //!
 //! Only a ball of vertices is relaxed, and a wider one only while the kick looks promising, so a kick
 //! costs little in a large sketch. Edges that stay at fault gain weight, which moves a stubborn fault
-//! to where it can be mended.
+//! to where it can be mended. Some kicks *melt*: they reflect a cluster and anneal all around it, which
+//! also sets right the small reflections at its rim.
 
 use super::kick::Kicker;
 use super::minimize::Aim;
@@ -36,8 +37,19 @@ const CLEAR_GAIN: f64 = 0.7;
 /// A change so small that the kick has led back to the same minimum.
 const NO_CHANGE: f64 = 0.03;
 
+/// Once a sketch has had this many kicks, one in so many melts.
+const KICKS_BEFORE_MELTING: usize = 20;
+const MELTING_PERIOD: usize = 12;
+/// It anneals twice the cluster and this many vertices more, for so many rounds.
+const MELTED_MARGIN: usize = 90;
+const MELTING_ROUNDS: usize = 27;
+/// The spare coordinates start within this of zero.
+const MELTING_JITTER: f64 = 0.05;
+/// The mean rise that is accepted, as a share of the energy that was there.
+const MELTING_TEMPERATURE: f64 = 0.05;
+
 /// A sketch is stuck after this many kicks that leave more than a share of its least strain.
-const PATIENCE: usize = 50;
+const PATIENCE: usize = 30;
 const PROGRESS: f64 = 0.9;
 /// A complete one has more to lose, and gets this many more for each kick up to its last progress.
 const EARNED_PATIENCE: usize = 1;
@@ -123,10 +135,15 @@ impl Mender {
     /// Tries one kick at a fault, of which there must be one.
     pub fn kick(&mut self, sketch: &mut Sketch, random: &mut Random) {
         let ends = sketch.network.edges[draw_fault(sketch, random) as usize].0;
-        self.ball.refill(ends);
-        self.kicker.kick(sketch, ends, &mut self.ball, random);
-        self.add_harmed(sketch);
-        if self.settles_well(sketch, random) {
+        let is_good =
+            if self.kicks >= KICKS_BEFORE_MELTING && self.kicks.is_multiple_of(MELTING_PERIOD) {
+                self.kicker.turn_cluster(sketch, ends, random);
+                self.melts_well(sketch, random)
+            } else {
+                self.kick_at(sketch, ends, random);
+                self.settles_well(sketch, random)
+            };
+        if is_good {
             sketch.keep();
             self.accepted += 1;
             if self.accepted >= SETTLING_PERIOD && sketch.meter.spent() >= self.next_settling {
@@ -150,9 +167,7 @@ impl Mender {
     /// Tries one kick at any edge, and keeps it if it leaves no fault.
     pub fn stir(&mut self, sketch: &mut Sketch, random: &mut Random) {
         let ends = sketch.network.edges[random.below(sketch.network.edges.len())].0;
-        self.ball.refill(ends);
-        self.kicker.kick(sketch, ends, &mut self.ball, random);
-        self.add_harmed(sketch);
+        self.kick_at(sketch, ends, random);
         self.widen(sketch, self.ball.len() + MARGINS[1]);
         let aim = Aim { worst: sketch.tolerance, energy: 0.0 };
         self.relaxer.relax(sketch, &self.ball, aim);
@@ -169,7 +184,10 @@ impl Mender {
         false
     }
 
-    fn add_harmed(&mut self, sketch: &Sketch) {
+    /// Kicks, and makes the ball of the vertices that this has strained.
+    fn kick_at(&mut self, sketch: &mut Sketch, ends: [u32; 2], random: &mut Random) {
+        self.ball.refill(ends);
+        self.kicker.kick(sketch, ends, &mut self.ball, random);
         for &vertex in sketch.moved().members() {
             sketch.meter.spend_on_vectors(sketch.network.degree(vertex) / 2, sketch.k);
             for link in sketch.network.links(vertex).filter(|link| sketch.is_placed(link.to)) {
@@ -183,7 +201,7 @@ impl Mender {
 
     /// Relaxes around a kick, and says whether to keep the result.
     fn settles_well(&mut self, sketch: &mut Sketch, random: &mut Random) -> bool {
-        let heat = -TEMPERATURE * (1.0 - random.between(0.0, 1.0)).ln();
+        let heat = TEMPERATURE * exponential(random);
         let square = |edge: u32| sketch.weights[edge as usize] * sketch.kept_miss(edge).powi(2);
         let most_at_stake = MOST_AT_STAKE * sketch.worst_fault().map_or(0.0, square);
         let (seats, mut at_stake) = (self.ball.len(), None);
@@ -206,7 +224,22 @@ impl Mender {
         true
     }
 
-    fn settle_faults(&mut self, sketch: &mut Sketch) {
+    /// Anneals and relaxes around the vertices that have moved, and says whether to keep the result.
+    fn melts_well(&mut self, sketch: &mut Sketch, random: &mut Random) -> bool {
+        self.ball.refill(sketch.moved().members().iter().copied());
+        self.widen(sketch, 2 * self.ball.len() + MELTED_MARGIN);
+        let jitter = |_| random.between(-MELTING_JITTER, MELTING_JITTER);
+        let spares = Vec::from_iter((0..self.ball.len()).map(jitter));
+        self.relaxer.anneal(sketch, self.ball.members(), &spares, MELTING_ROUNDS, random);
+        let heat = MELTING_TEMPERATURE * sketch.kept_energy(&self.ball) * exponential(random);
+        self.widen(sketch, 2 * self.ball.len());
+        let aim = Aim { worst: sketch.tolerance, energy: sketch.kept_energy(&self.ball) + heat };
+        let strain = self.relaxer.relax(sketch, &self.ball, aim);
+        strain.worst <= aim.worst || strain.energy < aim.energy
+    }
+
+    /// Relaxes all the faults at once.
+    pub fn settle_faults(&mut self, sketch: &mut Sketch) {
         let start = sketch.meter.spent();
         self.ball
             .refill(sketch.faults().iter().flat_map(|&edge| sketch.network.edges[edge as usize].0));
@@ -238,6 +271,11 @@ impl Mender {
         self.relaxer.relax(sketch, &self.ball, Aim::within(sketch.tolerance));
         sketch.keep();
     }
+}
+
+/// A draw with the mean 1.
+fn exponential(random: &mut Random) -> f64 {
+    -(1.0 - random.between(0.0, 1.0)).ln()
 }
 
 fn fault_strain(sketch: &Sketch) -> f64 {

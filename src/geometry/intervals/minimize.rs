@@ -11,8 +11,6 @@ use crate::geometry::frame::{add_scaled, dot};
 use crate::simd::vectorized;
 
 const MOST_ROUNDS: usize = 60;
-/// Flattening goes on with a greater weight, so it need not come to rest.
-const MOST_FLATTENING_ROUNDS: usize = 10;
 const STEPS_WITH_FACTOR: usize = 6;
 const STEPS_WITHOUT_FACTOR: usize = 30;
 /// The steps that L-BFGS remembers.
@@ -26,8 +24,6 @@ const FIRST_COMPLIANCE: f64 = 0.1;
 
 /// A round that gains less than this share of the energy is the last.
 const LEAST_GAIN: f64 = 0.1;
-/// While flattening, slow turns matter, and this share holds instead.
-const LEAST_FLATTENING_GAIN: f64 = 0.03;
 /// A round is also the last if it gains less than this share of the way to [`Aim::energy`].
 const LEAST_APPROACH: f64 = 0.3;
 
@@ -88,12 +84,8 @@ impl Minimizer {
         if strain.worst <= aim.worst {
             return strain;
         }
-        let has_factor = springs.flattening == 0.0 && self.stiffness.arrange(springs, meter);
-        let (rounds, least_gain) = match springs.flattening > 0.0 {
-            true => (MOST_FLATTENING_ROUNDS, LEAST_FLATTENING_GAIN),
-            false => (MOST_ROUNDS, LEAST_GAIN),
-        };
-        for _ in 0..rounds {
+        let has_factor = self.stiffness.arrange(springs, meter);
+        for _ in 0..MOST_ROUNDS {
             let before = strain.energy;
             if has_factor {
                 let mean_miss = (2.0 * before / springs.free as f64).sqrt();
@@ -115,7 +107,7 @@ impl Minimizer {
                 }
             }
             let gain = before - strain.energy;
-            if gain < least_gain * before || gain < LEAST_APPROACH * (strain.energy - aim.energy) {
+            if gain < LEAST_GAIN * before || gain < LEAST_APPROACH * (strain.energy - aim.energy) {
                 break;
             }
         }

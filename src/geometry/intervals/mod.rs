@@ -5,6 +5,7 @@
 //! [`search`] grows the points one by one or unfolds them all at once, relaxes the springs, and
 //! [mends](mend) the edges that stay out of bounds.
 
+mod anneal;
 mod clash;
 mod cluster;
 mod distinct;

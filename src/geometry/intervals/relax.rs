@@ -1,16 +1,20 @@
 //! Letting some vertices of a sketch settle while the others hold still.
 
+use super::anneal::{Annealer, schedule};
 use super::minimize::{Aim, Minimizer};
 use super::network::{HalfEdge, is_inside};
 use super::sketch::Sketch;
 use super::springs::{Spring, Springs, Strain};
 use super::subset::Subset;
+use crate::random::Random;
 
 /// A loose edge gets a spring once its length is within this factor of a bound.
 const WATCHED_MARGIN: f64 = 1.14;
 
 /// How often to start again because the points have run into further loose bounds.
 const MOST_ADMISSIONS: usize = 6;
+/// An annealing looks for those after every so many rounds.
+const ROUNDS_PER_ADMISSION: usize = 8;
 
 pub struct Relaxer {
     /// The free vertices, then the fixed ones that they have springs to.
@@ -20,6 +24,7 @@ pub struct Relaxer {
     springs: Springs,
     points: Vec<f64>,
     minimizer: Minimizer,
+    annealer: Annealer,
 }
 
 impl Relaxer {
@@ -30,12 +35,8 @@ impl Relaxer {
             springs: Springs { k: sketch.k, ..Springs::default() },
             points: Vec::new(),
             minimizer: Minimizer::default(),
+            annealer: Annealer::default(),
         }
-    }
-
-    /// From now on, draws the last coordinate to zero with this weight.
-    pub fn flatten(&mut self, weight: f64) {
-        self.springs.flattening = weight;
     }
 
     pub fn relax_all(&mut self, sketch: &mut Sketch, aim: Aim) -> Strain {
@@ -49,7 +50,36 @@ impl Relaxer {
         self.settle(sketch, aim)
     }
 
-    fn settle(&mut self, sketch: &mut Sketch, aim: Aim) -> Strain {
+    /// Anneals the vertices `free` for so many rounds, each from its spare coordinate.
+    pub fn anneal(
+        &mut self,
+        sketch: &mut Sketch,
+        free: &[u32],
+        spares: &[f64],
+        rounds: usize,
+        random: &mut Random,
+    ) {
+        self.involved.refill(free.iter().copied());
+        self.gather(sketch);
+        self.annealer.start(sketch.k, spares);
+        let (meter, mut loaded) = (sketch.meter, None);
+        for (round, climate) in (1..).zip(schedule(rounds)).take_while(|_| !meter.has_run_out()) {
+            if loaded != Some(self.springs.all.len()) {
+                loaded = Some(self.springs.all.len());
+                self.load(sketch);
+                self.annealer.load(&self.springs, &self.points, meter);
+            }
+            self.annealer.run(climate, meter, random);
+            if round % ROUNDS_PER_ADMISSION == 0 || round == rounds {
+                self.annealer.store(&self.springs, &mut self.points);
+                self.store(sketch);
+                self.admit(sketch);
+            }
+        }
+    }
+
+    /// Makes the springs of the vertices that are involved, all of which are free.
+    fn gather(&mut self, sketch: &Sketch) {
         self.springs.free = self.involved.len();
         self.springs.all.clear();
         self.watched.clear();
@@ -63,20 +93,33 @@ impl Relaxer {
             }
         }
         self.admit(sketch);
-        let (k, stride, mut admissions) = (sketch.k, self.springs.stride(), 0);
+    }
+
+    fn load(&mut self, sketch: &Sketch) {
+        let stride = self.springs.stride();
+        self.points.clear();
+        self.points.resize(self.involved.len() * stride, 0.0);
+        for (&vertex, copy) in
+            self.involved.members().iter().zip(self.points.chunks_exact_mut(stride))
+        {
+            copy[..sketch.k].copy_from_slice(sketch.point(vertex));
+        }
+    }
+
+    fn store(&self, sketch: &mut Sketch) {
+        let (k, free) = (sketch.k, &self.involved.members()[..self.springs.free]);
+        for (&vertex, new) in free.iter().zip(self.points.chunks_exact(self.springs.stride())) {
+            sketch.point_mut(vertex).copy_from_slice(&new[..k]);
+        }
+    }
+
+    fn settle(&mut self, sketch: &mut Sketch, aim: Aim) -> Strain {
+        self.gather(sketch);
+        let mut admissions = 0;
         loop {
-            self.points.clear();
-            self.points.resize(self.involved.len() * stride, 0.0);
-            for (&vertex, copy) in
-                self.involved.members().iter().zip(self.points.chunks_exact_mut(stride))
-            {
-                copy[..k].copy_from_slice(sketch.point(vertex));
-            }
+            self.load(sketch);
             let strain = self.minimizer.run(&self.springs, &mut self.points, aim, sketch.meter);
-            let free = &self.involved.members()[..self.springs.free];
-            for (&vertex, new) in free.iter().zip(self.points.chunks_exact(stride)) {
-                sketch.point_mut(vertex).copy_from_slice(&new[..k]);
-            }
+            self.store(sketch);
             if strain.worst > aim.worst && strain.energy > aim.energy {
                 return strain;
             }

@@ -1,7 +1,8 @@
 //! One line of search, a move at a time, so that several can take turns.
 //!
 //! A sketch with faults is mended; one without gets its next vertex. When mending is stuck, the
-//! seeker gives up some of its vertices or starts again.
+//! seeker gives up the vertices around the worst faults, and places those at them earlier from then
+//! on. If that gets it no further, it starts again with more patience.
 
 use super::frontier::Frontier;
 use super::kick::skewed;
@@ -15,10 +16,22 @@ use super::subset::Subset;
 use super::unfold::unfold;
 use crate::random::Random;
 
-/// Growth starts again after this many retreats that get it no further.
-const MOST_RETREATS: usize = 1;
-/// What a vertex gains in urgency for each fault at it that could not be mended.
-const URGENCY_PER_FAULT: f64 = 0.05;
+/// Each start has this many times the effort of the one before, which is 1 at first. It ends after as
+/// many retreats that get it no further.
+const EFFORT_GROWTH: usize = 3;
+/// The rounds that an unfolding anneals for each unit of effort, and at most.
+const ROUNDS_PER_EFFORT: usize = 96;
+const MOST_ROUNDS: usize = 2600;
+
+/// A retreat gives up the ends of the faults that miss by this share of the worst, and up to this
+/// many vertices more: mostly along the narrowest edges, else all around.
+const BLAMED_SHARE: f64 = 0.7;
+const MOST_GIVEN_UP: usize = 128;
+const NARROW_CHANCE: f64 = 0.7;
+/// So many vertices at the worst fault gain this urgency, and all keep a share of what they had gained.
+const URGED: usize = 14;
+const URGENCY_GAIN: f64 = 0.08;
+const URGENCY_RETENTION: f64 = 0.99;
 
 /// However early growth has given up, it keeps this share of its turns.
 const LEAST_PROMISE: f64 = 0.1;
@@ -46,13 +59,14 @@ pub struct Seeker<'a> {
     /// The most vertices placed since the start, and the retreats since then.
     furthest: usize,
     retreats: usize,
+    effort: usize,
     /// The most vertices that any abandoned start had placed.
     abandoned_at: Option<usize>,
 }
 
 impl<'a> Seeker<'a> {
     pub fn new(network: &'a SpringNetwork, start: Start, tolerance: f64, meter: &'a Meter) -> Self {
-        let sketch = Sketch::new(network, network.k, tolerance, meter);
+        let sketch = Sketch::new(network, tolerance, meter);
         Self {
             mender: Mender::new(&sketch),
             sketch,
@@ -62,6 +76,7 @@ impl<'a> Seeker<'a> {
             urgencies: vec![1.0; network.n],
             furthest: 0,
             retreats: 0,
+            effort: 1,
             abandoned_at: None,
         }
     }
@@ -108,16 +123,24 @@ impl<'a> Seeker<'a> {
 
     /// Goes on from `points`.
     pub fn adopt(&mut self, points: &[f64], random: &mut Random) {
-        // The order that growth would take tells the kicks what hangs from what.
+        self.order_all(random);
+        self.sketch.adopt(points);
+        self.settle_all();
+    }
+
+    /// Counts all as placed, in the order that growth would take. That tells the kicks what hangs from what.
+    fn order_all(&mut self, random: &mut Random) {
         self.sketch.retain(|_| false);
+        self.mender.reset(&mut self.sketch);
         self.open_frontier();
         let first = random.below(self.sketch.network.n) as u32;
         self.frontier.add(&self.sketch, first, f64::INFINITY);
         while let Some(vertex) = self.frontier.pop(&self.sketch) {
             self.sketch.append(vertex);
         }
-        self.sketch.adopt(points);
-        self.mender.reset(&mut self.sketch);
+    }
+
+    fn settle_all(&mut self) {
         let aim = Aim::within(self.sketch.tolerance);
         self.mender.relaxer.relax_all(&mut self.sketch, aim);
         self.sketch.keep();
@@ -137,10 +160,12 @@ impl<'a> Seeker<'a> {
     }
 
     fn begin(&mut self, first: u32, random: &mut Random) {
-        let Sketch { network, tolerance, meter, .. } = self.sketch;
         (self.furthest, self.retreats) = (0, 0);
         if self.start == Start::Unfolding {
-            return self.adopt(&unfold(network, tolerance, meter, random), random);
+            let rounds = MOST_ROUNDS.min(ROUNDS_PER_EFFORT.saturating_mul(self.effort));
+            self.order_all(random);
+            unfold(&mut self.sketch, &mut self.mender.relaxer, rounds, random);
+            return self.settle_all();
         }
         self.sketch.retain(|_| false);
         self.sketch.append(first);
@@ -165,21 +190,33 @@ impl<'a> Seeker<'a> {
     }
 
     fn retreat(&mut self, random: &mut Random) {
-        let (network, placed) = (self.sketch.network, self.sketch.order.len());
-        let ends = self.sketch.faults().iter().flat_map(|&edge| network.edges[edge as usize].0);
-        ends.clone().for_each(|end| self.urgencies[end as usize] += URGENCY_PER_FAULT);
+        let (sketch, network) = (&self.sketch, self.sketch.network);
+        let (Some(worst), placed) = (sketch.worst_fault(), sketch.order.len()) else { return };
+        let mut chosen = Subset::new(network.n);
+        chosen.refill(network.edges[worst as usize].0);
+        sketch.widen_narrowly(&mut chosen, URGED);
+        sketch.meter.spend(network.n);
+        self.urgencies.iter_mut().for_each(|it| *it = 1.0 + (*it - 1.0) * URGENCY_RETENTION);
+        chosen.members().iter().for_each(|&vertex| self.urgencies[vertex as usize] += URGENCY_GAIN);
+
         self.retreats = if placed > self.furthest { 1 } else { self.retreats + 1 };
         self.furthest = self.furthest.max(placed);
-        if self.start == Start::Unfolding || self.retreats > MOST_RETREATS {
+        if self.retreats > self.effort {
             self.abandoned_at = self.abandoned_at.max(Some(self.furthest));
-            return self.begin(self.sketch.order[placed - 1], random);
+            self.effort = self.effort.saturating_mul(EFFORT_GROWTH);
+            return self.begin(sketch.order[placed - 1], random);
         }
-        let mut given_up = Subset::new(network.n);
-        given_up.refill(ends);
-        let size = given_up.len() + skewed(placed, random);
-        self.sketch.widen(&mut given_up, size);
-        self.sketch.retain(|vertex| !given_up.contains(vertex));
+        let least = BLAMED_SHARE * sketch.kept_miss(worst);
+        let blamed = sketch.faults().iter().filter(|&&edge| sketch.kept_miss(edge) >= least);
+        chosen.refill(blamed.flat_map(|&edge| network.edges[edge as usize].0));
+        let size = chosen.len() + skewed(placed.min(MOST_GIVEN_UP), random);
+        if random.between(0.0, 1.0) < NARROW_CHANCE {
+            sketch.widen_narrowly(&mut chosen, size);
+        }
+        sketch.widen(&mut chosen, size);
+        self.sketch.retain(|vertex| !chosen.contains(vertex));
         self.mender.reset(&mut self.sketch);
+        self.mender.settle_faults(&mut self.sketch);
         self.open_frontier();
     }
 }

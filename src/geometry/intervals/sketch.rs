@@ -13,7 +13,6 @@ pub struct Sketch<'a> {
     pub network: &'a SpringNetwork,
     pub meter: &'a Meter,
     pub tolerance: f64,
-    /// The dimension of the points, which may be above the network's.
     pub k: usize,
     /// The placed vertices in the order of their placing, and each vertex's place in it.
     pub order: Vec<u32>,
@@ -31,8 +30,8 @@ pub struct Sketch<'a> {
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(network: &'a SpringNetwork, k: usize, tolerance: f64, meter: &'a Meter) -> Self {
-        let (n, edges) = (network.n, network.edges.len());
+    pub fn new(network: &'a SpringNetwork, tolerance: f64, meter: &'a Meter) -> Self {
+        let (k, n, edges) = (network.k, network.n, network.edges.len());
         Self {
             network,
             meter,
@@ -209,8 +208,12 @@ impl<'a> Sketch<'a> {
         self.widen_along(ball, size, usize::MAX);
     }
 
-    /// [`Self::widen`], along only the `most_links` narrowest edges of each vertex.
-    pub fn widen_along(&self, ball: &mut Subset, size: usize, most_links: usize) {
+    /// [`Self::widen`], along only the K + 1 narrowest edges of each vertex: in a chain, along it.
+    pub fn widen_narrowly(&self, ball: &mut Subset, size: usize) {
+        self.widen_along(ball, size, self.k + 1);
+    }
+
+    fn widen_along(&self, ball: &mut Subset, size: usize, most_links: usize) {
         let mut next = 0;
         while next < ball.len() && ball.len() < size {
             let links = &self.network.tight[ball.members()[next] as usize];

@@ -25,8 +25,6 @@ pub struct Springs {
     /// The points that may move come first; this many.
     pub free: usize,
     pub all: Vec<Spring>,
-    /// The weight of a further spring that draws each point's last coordinate to zero.
-    pub flattening: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,20 +44,13 @@ impl Springs {
     /// Also writes the gradient of the energy.
     pub fn strain(&self, points: &[f64], gradient: &mut [f64]) -> Strain {
         gradient.fill(0.0);
-        let mut strain = vectorized(
+        vectorized(
             #[inline(always)]
             || match self.stride() / LANES {
                 1 => self.pull(1, points.as_chunks().0, gradient.as_chunks_mut().0),
                 vectors => self.pull(vectors, points.as_chunks().0, gradient.as_chunks_mut().0),
             },
-        );
-        if self.flattening > 0.0 {
-            for last in (0..self.free).map(|vertex| vertex * self.stride() + self.k - 1) {
-                strain.add(points[last], self.flattening);
-                gradient[last] += self.flattening * points[last];
-            }
-        }
-        strain
+        )
     }
 
     /// Each point takes `vectors` vectors. The square roots and divisions, which take longest, are

@@ -1,16 +1,20 @@
+use super::anneal::{Annealer, Climate, MOVES, TIME_STEP};
 use super::clash::find_contradiction;
 use super::cluster::flip_cluster;
 use super::meter::Meter;
 use super::midpoints::Midpoints;
+use super::minimize::Aim;
 use super::network::{Interval, SpringNetwork};
 use super::parts::Parts;
+use super::relax::Relaxer;
 use super::sampler::Sampler;
 use super::search::wander;
 use super::seeker::{Seeker, Start};
 use super::sketch::Sketch;
-use super::springs::{Spring, Springs};
+use super::springs::{LANES, Spring, Springs};
 use super::stiffness::{SLACK_STIFFNESS, Stiffness};
 use super::subset::Subset;
+use super::unfold::unfold;
 use crate::instance::{edge_length, squared_distance};
 use crate::random::Random;
 use crate::testing::{loose, random_instance};
@@ -62,7 +66,7 @@ fn backbone(n: usize) -> Instance {
 
 fn random_springs(k: usize, random: &mut Random) -> (Springs, Vec<f64>) {
     let n = 2 + random.below(20);
-    let mut springs = Springs { k, free: 1 + random.below(n), ..Springs::default() };
+    let mut springs = Springs { k, free: 1 + random.below(n), all: Vec::new() };
     for (a, b) in (0..springs.free as u32).flat_map(|a| (a + 1..n as u32).map(move |b| (a, b))) {
         let lower = random.between(0.0, 2.0);
         let bounds = [lower, [lower, lower + 1.0, f64::INFINITY][random.below(3)]];
@@ -78,17 +82,15 @@ fn random_springs(k: usize, random: &mut Random) -> (Springs, Vec<f64>) {
 fn the_strain_is_the_plain_sum_and_the_gradient_its_slope() {
     let mut random = Random::new(1, 0);
     for k in (1..=9).cycle().take(90) {
-        let (mut springs, mut points) = random_springs(k, &mut random);
-        springs.flattening = if random.coin() { 0.3 } else { 0.0 };
+        let (springs, mut points) = random_springs(k, &mut random);
         let (stride, mut gradient) = (springs.stride(), points.clone());
         let plain = |points: &[f64]| {
-            let lifts = points.chunks(stride).take(springs.free).map(|point| point[k - 1].powi(2));
             let stretches =
                 springs.all.iter().map(|&Spring { ends, bounds: [lower, upper], weight }| {
                     let length = edge_length(points, stride, ends);
                     weight * (length - length.clamp(lower, upper)).powi(2)
                 });
-            (stretches.sum::<f64>() + springs.flattening * lifts.sum::<f64>()) / 2.0
+            stretches.sum::<f64>() / 2.0
         };
         let energy = springs.strain(&points, &mut gradient).energy;
         assert!((energy - plain(&points)).abs() < 1e-10);
@@ -96,6 +98,60 @@ fn the_strain_is_the_plain_sum_and_the_gradient_its_slope() {
         points[at] += 1e-7;
         assert!(((plain(&points) - energy) / 1e-7 - gradient[at]).abs() < 1e-3);
     }
+}
+
+#[test]
+fn cold_dynamics_are_the_plain_leapfrog_in_one_more_dimension() {
+    let (mut random, mut annealer, meter) =
+        (Random::new(12, 0), Annealer::default(), Meter::new(0));
+    for k in (1..=9).cycle().take(90) {
+        let (springs, mut points) = random_springs(k, &mut random);
+        let spares = Vec::from_iter((0..springs.free).map(|_| random.between(-1.0, 1.0)));
+        let lifted = Springs { k: k + 1, free: springs.free, all: springs.all.clone() };
+        let (stride, wide) = (springs.stride(), (k + 1).next_multiple_of(LANES));
+        let mut plain = vec![0.0; points.len() / stride * wide];
+        for (vertex, point) in plain.chunks_mut(wide).enumerate() {
+            point[..k].copy_from_slice(&points[vertex * stride..][..k]);
+            point[k] = spares.get(vertex).copied().unwrap_or(0.0);
+        }
+        let (mut velocities, mut gradient) = (vec![0.0; springs.free * wide], plain.clone());
+        for _ in 0..MOVES {
+            lifted.strain(&plain, &mut gradient);
+            for (at, velocity) in velocities.iter_mut().enumerate() {
+                let own = springs.all.iter().filter(|it| it.ends.contains(&((at / wide) as u32)));
+                let mass = 1.0 + own.map(|spring| spring.weight).sum::<f64>();
+                let flattening = if at % wide == k { 0.3 * plain[at] } else { 0.0 };
+                *velocity -= (gradient[at] + flattening) * TIME_STEP * TIME_STEP / mass;
+                plain[at] += *velocity;
+            }
+        }
+
+        annealer.start(k, &spares);
+        annealer.load(&springs, &points, &meter);
+        let climate = Climate { flattening: 0.3, temperature: 0.0, friction: 0.5 };
+        annealer.run(climate, &meter, &mut random);
+        annealer.store(&springs, &mut points);
+        for (fast, plain) in points.chunks(stride).zip(plain.chunks(wide)) {
+            assert!(squared_distance(&fast[..k], &plain[..k]) < 1e-3, "K = {k}");
+        }
+    }
+}
+
+#[test]
+fn heat_leaves_far_less_strain_in_an_unfolded_chain() {
+    let mut random = Random::new(13, 0);
+    let edges = edges_of(&widened(&backbone(150), 0.6, 0.5, &mut random));
+    let in_units = edges.iter().map(|&(ends, bounds)| (ends, bounds.map(|bound| bound / 3.5)));
+    let (network, meter) = (SpringNetwork::new(3, 150, in_units.collect()), Meter::new(u64::MAX));
+    let mut sketch = Sketch::new(&network, 1e-4, &meter);
+    let mut relaxer = Relaxer::new(&sketch);
+    sketch.adopt(&[0.0; 450]);
+    let mut strain_after = |rounds| {
+        unfold(&mut sketch, &mut relaxer, rounds, &mut random);
+        relaxer.relax_all(&mut sketch, Aim::within(1e-4)).energy
+    };
+    let [hasty, slow] = [2, 200].map(|rounds| (0..3).map(|_| strain_after(rounds)).sum::<f64>());
+    assert!(slow < hasty / 5.0, "{slow} {hasty}");
 }
 
 #[test]
@@ -195,7 +251,7 @@ fn a_cluster_is_reflected_in_the_plane_of_its_contacts() {
     let ends = [[0, 4], [1, 4], [4, 5], [5, 6], [2, 6], [3, 6]];
     let (network, meter) =
         (SpringNetwork::new(3, 7, ends.map(|ends| (ends, [1.0; 2])).into()), Meter::new(0));
-    let (mut sketch, mut bridge) = (Sketch::new(&network, 3, 0.1, &meter), Subset::new(7));
+    let (mut sketch, mut bridge) = (Sketch::new(&network, 0.1, &meter), Subset::new(7));
     sketch.adopt(points.as_flattened());
     bridge.refill(4..7);
     // The fit starts from a random direction, and a rare one leaves it tilted.

@@ -1,11 +1,10 @@
 //! A start for all the points at once, which has the right overall shape and local faults.
 //!
 //! Shortest paths from a few pivots stand in for distances, and classical scaling turns them into
-//! points with a spare dimension (Brandes and Pich's pivot MDS). In that dimension a part can turn
-//! over into its mirror image without strain. The points settle while it is pressed flat.
+//! points with a spare dimension (Brandes and Pich's pivot MDS). It is pressed flat as they [anneal](super::anneal).
 
 use super::meter::Meter;
-use super::minimize::{Aim, long_dot};
+use super::minimize::long_dot;
 use super::network::{HalfEdge, SpringNetwork, middle};
 use super::paths::Paths;
 use super::relax::Relaxer;
@@ -22,15 +21,9 @@ const SHRINKAGE: f64 = 0.8;
 /// The noise on each coordinate, which parts vertices that have the same paths.
 const JITTER: f64 = 0.1;
 
-/// The weights with which the spare coordinate is drawn to zero, in turn.
-const FLATTENINGS: [f64; 7] = [0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3];
-
-pub fn unfold(
-    network: &SpringNetwork,
-    tolerance: f64,
-    meter: &Meter,
-    random: &mut Random,
-) -> Vec<f64> {
+/// Gives every vertex of a complete sketch a new point, with an annealing of so many rounds.
+pub fn unfold(sketch: &mut Sketch, relaxer: &mut Relaxer, rounds: usize, random: &mut Random) {
+    let Sketch { network, meter, .. } = *sketch;
     let k = network.k + 1;
     let mut points = principal_axes(pivot_columns(network, meter, random), k, meter, random);
     let (mut wanted, mut found) = (0.0, f64::MIN_POSITIVE);
@@ -42,14 +35,13 @@ pub fn unfold(
         *x = *x * wanted / found * SHRINKAGE + random.between(-JITTER, JITTER);
     }
 
-    let mut sketch = Sketch::new(network, k, tolerance, meter);
-    let mut relaxer = Relaxer::new(&sketch);
-    sketch.adopt(&points);
-    for weight in FLATTENINGS {
-        relaxer.flatten(weight);
-        relaxer.relax_all(&mut sketch, Aim::within(tolerance));
+    let (mut vertices, mut spares) = (Vec::new(), Vec::new());
+    for (vertex, point) in (0..).zip(points.chunks_exact(k)) {
+        sketch.point_mut(vertex).copy_from_slice(&point[..network.k]);
+        vertices.push(vertex);
+        spares.push(point[network.k]);
     }
-    sketch.points().chunks_exact(k).flat_map(|point| &point[..k - 1]).copied().collect()
+    relaxer.anneal(sketch, &vertices, &spares, rounds, random);
 }
 
 /// The squared path lengths from pivots that lie far apart, centred by rows and columns.
