@@ -14,23 +14,26 @@ use crate::simd::vectorized;
 
 /// A point's mass is the weight of its springs and one more, so the motion is stable below √2.
 pub const TIME_STEP: f64 = 1.4;
-/// The moves in a round. Before each round, a point loses some of its velocity and gets a random push.
+/// The moves in a round. Before each round, every point gets a random push.
 pub const MOVES: usize = 16;
 /// Added to a squared length, so that two points in one place cause no division by zero.
 const LEAST_SQUARE: f32 = 1e-12;
 
 /// The share of the rounds, at the start and at the end, that only drain energy; and the share of
-/// its velocity that a point loses in each.
+/// its velocity that a point loses in each of their moves.
 const COLD_SHARE: f64 = 0.1;
-const COLD_FRICTION: f64 = 0.6;
-/// The same for the hot rounds between: in all, and at least in each.
+const COLD_FRICTION: f64 = 0.12;
+/// The friction in the hot rounds between: over all their moves, and at least in each.
 const TOTAL_FRICTION: f64 = 7.0;
-const LEAST_FRICTION: f64 = 0.025;
+const LEAST_FRICTION: f64 = 0.0016;
 /// The weight that draws the spare coordinate to zero: in the first cold rounds, in the first and the
 /// last hot one, and at the end.
-const FLATTENINGS: [f64; 4] = [0.001, 0.003, 0.02, 0.5];
-/// The first and the last temperature, in squared typical lengths.
-const TEMPERATURES: [f64; 2] = [0.0009, 0.0001];
+const FLATTENINGS: [f64; 4] = [0.0003, 0.003, 0.02, 0.5];
+/// The first temperature for each round that there is to cool in, its range, and the last; all in
+/// squared typical lengths.
+const HEAT_PER_ROUND: f64 = 0.000005;
+const FIRST_TEMPERATURES: [f64; 2] = [0.0008, 0.0018];
+const LAST_TEMPERATURE: f64 = 0.0001;
 
 /// The conditions of one round.
 #[derive(Clone, Copy)]
@@ -44,6 +47,8 @@ pub fn schedule(rounds: usize) -> impl Iterator<Item = Climate> {
     let between = |from: f64, to: f64, share: f64| from * (to / from).powf(share);
     let cold = |flattening| Climate { flattening, temperature: 0.0, friction: COLD_FRICTION };
     let [first, early, late, last] = FLATTENINGS;
+    let hottest =
+        (HEAT_PER_ROUND * rounds as f64).clamp(FIRST_TEMPERATURES[0], FIRST_TEMPERATURES[1]);
     (1..=rounds).map(move |round| match round as f64 / rounds as f64 {
         done if done <= COLD_SHARE => cold(first),
         done if done > 1.0 - COLD_SHARE => cold(between(last, late, (1.0 - done) / COLD_SHARE)),
@@ -51,8 +56,9 @@ pub fn schedule(rounds: usize) -> impl Iterator<Item = Climate> {
             let share = (done - COLD_SHARE) / (1.0 - 2.0 * COLD_SHARE);
             Climate {
                 flattening: between(early, late, share),
-                temperature: between(TEMPERATURES[0], TEMPERATURES[1], share),
-                friction: (TOTAL_FRICTION / rounds as f64).clamp(LEAST_FRICTION, COLD_FRICTION),
+                temperature: between(hottest, LAST_TEMPERATURE, share),
+                friction: (TOTAL_FRICTION / (rounds * MOVES) as f64)
+                    .clamp(LEAST_FRICTION, COLD_FRICTION),
             }
         }
     })
@@ -146,34 +152,34 @@ impl Annealer {
         let (vectors, flattening) = (self.vectors(), climate.flattening as f32);
         meter.spend(MOVES * vectors * (2 * self.quartets.len() + self.free / 2));
         self.push(climate, random);
+        let retained = 1.0 - climate.friction as f32;
         for _ in 0..MOVES {
             vectorized(
                 #[inline(always)]
                 || match vectors {
-                    1 => self.advance(1, flattening),
-                    _ => self.advance(vectors, flattening),
+                    1 => self.advance(1, flattening, retained),
+                    _ => self.advance(vectors, flattening, retained),
                 },
             );
         }
     }
 
-    /// Friction, and the noise that balances it at the temperature.
+    /// The noise that balances a round's friction at the temperature.
     fn push(&mut self, Climate { temperature, friction, .. }: Climate, random: &mut Random) {
-        let (retained, free) = (1.0 - friction, self.free * self.vectors());
+        let (retained, free) = ((1.0 - friction).powi(MOVES as i32), self.free * self.vectors());
         // Noise that is uniform within ±1 has the variance 1/3.
         let variance = (3.0 * temperature * (1.0 - retained * retained)) as f32;
         for particle in &mut self.particles[..free] {
             let word = random.word();
             let noise =
                 from_fn(|lane| f32::from((word >> (16 * lane)) as i16) / f32::from(i16::MAX));
-            particle.velocity = particle.velocity * retained as f32
-                + (particle.mobility * variance).sqrt() * f32x4::new(noise);
+            particle.velocity += (particle.mobility * variance).sqrt() * f32x4::new(noise);
         }
     }
 
     /// One move of the leapfrog method.
     #[inline(always)]
-    fn advance(&mut self, vectors: usize, flattening: f32) {
+    fn advance(&mut self, vectors: usize, flattening: f32, retained: f32) {
         for tile in self.quartets.chunks(TILE) {
             pull(tile, vectors, &mut self.particles);
         }
@@ -182,7 +188,8 @@ impl Annealer {
             let last = &mut point[vectors - 1];
             last.force -= last.place * f32x4::new(flattening);
             for particle in point {
-                particle.velocity += std::mem::take(&mut particle.force) * particle.mobility;
+                particle.velocity = particle.velocity * retained
+                    + std::mem::take(&mut particle.force) * particle.mobility;
                 particle.place += particle.velocity;
             }
         }

@@ -21,7 +21,11 @@ use crate::random::Random;
 const EFFORT_GROWTH: usize = 3;
 /// The rounds that an unfolding anneals for each unit of effort, and at most.
 const ROUNDS_PER_EFFORT: usize = 96;
-const MOST_ROUNDS: usize = 2600;
+const MOST_ANNEALED_ROUNDS: usize = 2600;
+/// Mending may then take this many times the steps of the annealing that its effort asked for, unless
+/// it is down to so many faults for each vertex.
+const MENDING_PER_ANNEALING: f64 = 2.0;
+const FEW_FAULTS: f64 = 0.2;
 
 /// A retreat gives up the ends of the faults that miss by this share of the worst, and up to this
 /// many vertices more: mostly along the narrowest edges, else all around.
@@ -60,6 +64,8 @@ pub struct Seeker<'a> {
     furthest: usize,
     retreats: usize,
     effort: usize,
+    /// The steps left to an unfolding before a longer annealing is the better bet.
+    steps_left: f64,
     /// The most vertices that any abandoned start had placed.
     abandoned_at: Option<usize>,
 }
@@ -77,6 +83,7 @@ impl<'a> Seeker<'a> {
             furthest: 0,
             retreats: 0,
             effort: 1,
+            steps_left: f64::INFINITY,
             abandoned_at: None,
         }
     }
@@ -94,8 +101,12 @@ impl<'a> Seeker<'a> {
     }
 
     pub fn advance(&mut self, random: &mut Random) {
+        let (n, before) = (self.sketch.network.n, self.sketch.meter.spent());
         if self.sketch.order.is_empty() {
-            self.begin(random.below(self.sketch.network.n) as u32, random);
+            return self.begin(random.below(n) as u32, random);
+        } else if self.steps_left < 0.0 && self.sketch.faults().len() as f64 > FEW_FAULTS * n as f64
+        {
+            return self.start_again(random);
         } else if self.sketch.faults().is_empty() {
             if let Some(vertex) =
                 self.place_next(random).filter(|_| !self.sketch.faults().is_empty())
@@ -104,10 +115,11 @@ impl<'a> Seeker<'a> {
                 self.mender.repair(&mut self.sketch, vertex);
             }
         } else if self.mender.is_stuck(&self.sketch) {
-            self.retreat(random);
+            return self.retreat(random);
         } else {
             self.mender.kick(&mut self.sketch, random);
         }
+        self.steps_left -= (self.sketch.meter.spent() - before) as f64;
     }
 
     /// Changes a solved seeker at a random place, if it can do so and stay solved.
@@ -162,14 +174,24 @@ impl<'a> Seeker<'a> {
     fn begin(&mut self, first: u32, random: &mut Random) {
         (self.furthest, self.retreats) = (0, 0);
         if self.start == Start::Unfolding {
-            let rounds = MOST_ROUNDS.min(ROUNDS_PER_EFFORT.saturating_mul(self.effort));
+            let wanted = ROUNDS_PER_EFFORT.saturating_mul(self.effort);
+            let (rounds, before) = (wanted.min(MOST_ANNEALED_ROUNDS), self.sketch.meter.spent());
             self.order_all(random);
             unfold(&mut self.sketch, &mut self.mender.relaxer, rounds, random);
+            let steps_per_round = (self.sketch.meter.spent() - before) as f64 / rounds as f64;
+            self.steps_left = MENDING_PER_ANNEALING * steps_per_round * wanted as f64;
             return self.settle_all();
         }
         self.sketch.retain(|_| false);
         self.sketch.append(first);
         self.open_frontier();
+    }
+
+    fn start_again(&mut self, random: &mut Random) {
+        let order = &self.sketch.order;
+        self.abandoned_at = self.abandoned_at.max(Some(self.furthest.max(order.len())));
+        self.effort = self.effort.saturating_mul(EFFORT_GROWTH);
+        self.begin(order[order.len() - 1], random);
     }
 
     fn open_frontier(&mut self) {
@@ -202,9 +224,7 @@ impl<'a> Seeker<'a> {
         self.retreats = if placed > self.furthest { 1 } else { self.retreats + 1 };
         self.furthest = self.furthest.max(placed);
         if self.retreats > self.effort {
-            self.abandoned_at = self.abandoned_at.max(Some(self.furthest));
-            self.effort = self.effort.saturating_mul(EFFORT_GROWTH);
-            return self.begin(sketch.order[placed - 1], random);
+            return self.start_again(random);
         }
         let least = BLAMED_SHARE * sketch.kept_miss(worst);
         let blamed = sketch.faults().iter().filter(|&&edge| sketch.kept_miss(edge) >= least);

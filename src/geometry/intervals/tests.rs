@@ -121,6 +121,7 @@ fn cold_dynamics_are_the_plain_leapfrog_in_one_more_dimension() {
                 let own = springs.all.iter().filter(|it| it.ends.contains(&((at / wide) as u32)));
                 let mass = 1.0 + own.map(|spring| spring.weight).sum::<f64>();
                 let flattening = if at % wide == k { 0.3 * plain[at] } else { 0.0 };
+                *velocity *= 0.9;
                 *velocity -= (gradient[at] + flattening) * TIME_STEP * TIME_STEP / mass;
                 plain[at] += *velocity;
             }
@@ -128,7 +129,7 @@ fn cold_dynamics_are_the_plain_leapfrog_in_one_more_dimension() {
 
         annealer.start(k, &spares);
         annealer.load(&springs, &points, &meter);
-        let climate = Climate { flattening: 0.3, temperature: 0.0, friction: 0.5 };
+        let climate = Climate { flattening: 0.3, temperature: 0.0, friction: 0.1 };
         annealer.run(climate, &meter, &mut random);
         annealer.store(&springs, &mut points);
         for (fast, plain) in points.chunks(stride).zip(plain.chunks(wide)) {

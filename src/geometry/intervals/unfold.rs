@@ -13,11 +13,9 @@ use crate::geometry::frame::add_scaled;
 use crate::instance::edge_length;
 use crate::random::Random;
 
-const PIVOTS_PER_DIMENSION: usize = 5;
+const PIVOTS_PER_DIMENSION: usize = 10;
 const POWER_ITERATIONS: usize = 15;
 
-/// Paths are longer than distances, so the points start closer together than they say.
-const SHRINKAGE: f64 = 0.8;
 /// The noise on each coordinate, which parts vertices that have the same paths.
 const JITTER: f64 = 0.1;
 
@@ -32,7 +30,7 @@ pub fn unfold(sketch: &mut Sketch, relaxer: &mut Relaxer, rounds: usize, random:
         found += links.iter().map(|link| edge_length(&points, k, [vertex, link.to])).sum::<f64>();
     }
     for x in &mut points {
-        *x = *x * wanted / found * SHRINKAGE + random.between(-JITTER, JITTER);
+        *x = *x * wanted / found + random.between(-JITTER, JITTER);
     }
 
     let (mut vertices, mut spares) = (Vec::new(), Vec::new());
