@@ -1,6 +1,7 @@
 //! An orthonormal frame on a mirror, for lateration and reflection in any dimension.
 
 use crate::instance::{Template, point};
+use crate::simd::unrolled;
 
 /// A direction shorter than this share of its edge is rounding noise: the mirror is degenerate.
 const LEAST_SINE: f64 = 1e-10;
@@ -30,6 +31,12 @@ fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
 #[inline]
 pub fn add_scaled(target: &mut [f64], factor: f64, direction: &[f64]) {
     target.iter_mut().zip(direction).for_each(|(x, d)| *x += factor * d);
+}
+
+/// [`point`], to be changed.
+#[inline]
+pub fn point_mut(points: &mut [f64], k: usize, vertex: u32) -> &mut [f64] {
+    &mut points[vertex as usize * k..][..k]
 }
 
 /// The height of `point` over the hyperplane through `origin`.
@@ -66,9 +73,9 @@ impl Frame {
         }
         let (along, normal) = (first.map(|x| x / base), normal.map(|x| x / area));
         let triangle = [[base, 0.0, 0.0], [dot(&second, &along), area / base, 0.0], [0.0; 3]];
-        let set = |target: &mut Vec<f64>, values: &[f64]| {
-            target.clear();
-            target.extend_from_slice(values);
+        let set = |target: &mut Vec<f64>, values: &[f64]| match target.len() == values.len() {
+            true => target.copy_from_slice(values),
+            false => values.clone_into(target),
         };
         set(&mut self.origin, &a);
         set(&mut self.axes, [along, cross(normal, along), normal].as_flattened());
@@ -148,17 +155,26 @@ impl Frame {
     /// Sets `foot` to where the two points at `lengths` from the mirror's vertices project on it.
     /// Returns their squared height, which is negative if the spheres do not meet.
     pub fn laterate(&mut self, lengths: &[f64], foot: &mut [f64]) -> f64 {
-        let (k, along) = (self.k, &mut self.scratch);
-        along.clear();
-        foot.copy_from_slice(&self.origin);
+        unrolled(
+            self.k,
+            #[inline(always)]
+            |k| match lengths.len() == k {
+                true => self.laterate_in(k, &lengths[..k], &mut foot[..k]),
+                false => self.laterate_in(k, lengths, foot),
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn laterate_in(&mut self, k: usize, lengths: &[f64], foot: &mut [f64]) -> f64 {
+        self.scratch.resize(k, 0.0);
+        let along = &mut self.scratch[..lengths.len() - 1];
+        foot.copy_from_slice(&self.origin[..k]);
         for (index, &length) in lengths[1..].iter().enumerate() {
             let row = &self.triangle[index * k..][..=index];
             let projection = (dot(row, row) + (lengths[0] - length) * (lengths[0] + length)) / 2.0;
-            along.push(if row[index] == 0.0 {
-                0.0
-            } else {
-                (projection - dot(row, along)) / row[index]
-            });
+            let rest = projection - dot(row, &along[..index]);
+            along[index] = if row[index] == 0.0 { 0.0 } else { rest / row[index] };
             add_scaled(foot, along[index], &self.axes[index * k..][..k]);
         }
         lengths[0] * lengths[0] - dot(along, along)

@@ -6,7 +6,7 @@
 use super::network::{Interval, SpringNetwork};
 use crate::buckets::Buckets;
 use crate::count::Reflections;
-use crate::geometry::frame::{Frame, add_scaled};
+use crate::geometry::frame::{Frame, add_scaled, point_mut};
 use crate::instance::{Template, point};
 
 pub struct Parts {
@@ -86,13 +86,13 @@ impl Parts {
         let (k, vertices) = (self.k, &self.vertices[part]);
         let placed = vertices.iter().zip(points.chunks_exact(k));
         if part == 0 {
-            return placed.for_each(|(&v, own)| whole[v as usize * k..][..k].copy_from_slice(own));
+            return placed.for_each(|(&v, own)| point_mut(whole, k, v).copy_from_slice(own));
         }
         let [mut from, mut to] = <[Frame; 2]>::default();
         from.span(points, k, &Vec::from_iter(0..k as u32));
         to.span(whole, k, &vertices[..k]);
         for (&vertex, own) in placed.skip(k) {
-            let target = &mut whole[vertex as usize * k..][..k];
+            let target = point_mut(whole, k, vertex);
             target.copy_from_slice(to.origin());
             for (along, axis) in from.coordinates(own).zip(to.axes().chunks_exact(k)) {
                 add_scaled(target, along, axis);

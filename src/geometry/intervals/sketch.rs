@@ -3,6 +3,7 @@
 use super::meter::Meter;
 use super::network::{HalfEdge, SpringNetwork, excess, is_inside};
 use super::subset::Subset;
+use crate::geometry::frame::point_mut;
 use crate::instance::{point, squared_distance};
 use crate::simd::unrolled;
 
@@ -61,7 +62,7 @@ impl<'a> Sketch<'a> {
     #[inline]
     pub fn point_mut(&mut self, vertex: u32) -> &mut [f64] {
         self.moved.insert(vertex);
-        &mut self.points[vertex as usize * self.k..][..self.k]
+        point_mut(&mut self.points, self.k, vertex)
     }
 
     #[inline(always)]

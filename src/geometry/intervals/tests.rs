@@ -219,6 +219,13 @@ fn widened_instances_solve_in_any_dimension() {
 }
 
 #[test]
+fn a_sensor_network_with_narrow_intervals_solves() {
+    let exact =
+        Recipe { points: true, ..Recipe::new(Family::Sensor, 3, 300) }.ordered(0).unwrap().0;
+    assert_solves(&widened(&exact, 1.0, 0.02, &mut Random::new(14, 0)), 0.002);
+}
+
+#[test]
 fn the_predecessors_need_not_be_cliques() {
     let mut random = Random::new(9, 0);
     for k in [2, 3, 4].repeat(15) {

@@ -9,6 +9,7 @@ use super::network::{HalfEdge, SpringNetwork, middle};
 use super::paths::Paths;
 use super::relax::Relaxer;
 use super::sketch::Sketch;
+use crate::cancel;
 use crate::geometry::frame::add_scaled;
 use crate::instance::edge_length;
 use crate::random::Random;
@@ -79,7 +80,7 @@ fn principal_axes(
     for coordinate in 0..k {
         let mut axis: Vec<_> = (0..n).map(|_| random.between(-1.0, 1.0)).collect();
         let mut squared_value = 0.0;
-        for _ in 0..POWER_ITERATIONS {
+        for _ in (0..POWER_ITERATIONS).take_while(|_| !cancel::is_requested()) {
             let mut next = vec![0.0; n];
             columns
                 .iter()

@@ -11,7 +11,7 @@ use super::hinges::Hinges;
 use super::problem::{Miss, Neighbours, Problem};
 use super::relax::Relaxation;
 use super::search::{Search, least_steps};
-use crate::geometry::frame::{Frame, add_scaled, height, reflect};
+use crate::geometry::frame::{Frame, add_scaled, height, point_mut, reflect};
 use crate::instance::{edge_length, point};
 
 /// In errors of one length: the miss that calls for least squares, and the miss at which they stop.
@@ -126,7 +126,7 @@ impl<'a> BuildUp<'a> {
         budget.spend((k + edges.len()) as u64, [mirror[0], vertex])?;
         self.frame.span(&self.points, k, mirror);
         self.thinnest = self.thinnest.min(self.frame.thickness());
-        let own = &mut self.points[vertex as usize * k..][..k];
+        let own = point_mut(&mut self.points, k, vertex);
         let squared_height = self.frame.laterate(placing, own);
         add_scaled(own, squared_height.max(0.0).sqrt(), self.frame.normal());
         self.last_placed = vertex;
@@ -139,6 +139,8 @@ impl<'a> BuildUp<'a> {
             for (&lower, &length) in mirror.iter().zip(placing) {
                 worst = worst.worse(self.judge([lower, vertex], length)?);
             }
+        } else if let Some(shortest) = edges.clone().next_back() {
+            self.choose_side(self.problem.pruning(shortest), squared_height.sqrt());
         }
         let mut is_uncertain = self.is_exact() && squared_height < (LOW_HEIGHT * scale).powi(2);
         // Short edges first: each leaves fewer hinges to the next.
@@ -155,6 +157,30 @@ impl<'a> BuildUp<'a> {
             worst = worst.worse(self.judge(edge, length)?);
         }
         Ok(worst)
+    }
+
+    /// The usual [`Self::fit`], with no search: the edge clearly favours one side for the vertex just
+    /// placed, and nothing else can change it. The frame is still on that vertex's mirror.
+    fn choose_side(&mut self, (edge, length): ([u32; 2], f64), own_height: f64) {
+        if !self.hinges.is_alone_across(edge) {
+            return;
+        }
+        let (k, [lower, own]) = (self.problem.template.k, edge);
+        let lower_height =
+            height(point(&self.points, k, lower), self.frame.origin(), self.frame.normal());
+        let now = edge_length(&self.points, k, edge);
+        let turned = (now * now + 4.0 * own_height * lower_height).sqrt();
+        let gain = (now - length).abs() - (turned - length).abs();
+        if gain.abs() > self.margin_for(edge) {
+            let lift = if gain > 0.0 { -2.0 * own_height } else { 0.0 };
+            add_scaled(point_mut(&mut self.points, k, own), lift, self.frame.normal());
+            self.hinges.lock(own);
+        }
+    }
+
+    fn margin_for(&self, [lower, upper]: [u32; 2]) -> f64 {
+        let drift = f64::from(upper - lower).min(MOST_VERTICES_OF_DRIFT) / VERTICES_PER_MARGIN;
+        self.margin * (1.0 + drift).sqrt()
     }
 
     /// Whether to search the path now would cost more than its turns will once all is placed.
@@ -205,7 +231,7 @@ impl<'a> BuildUp<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn judge(&self, edge: [u32; 2], length: f64) -> Result<Miss, Stop> {
         let miss = Miss::of(&self.points, self.problem.template.k, edge, length);
         let may_go_on = miss.is_within(self.problem.tolerance) || !self.is_exact();
@@ -215,8 +241,7 @@ impl<'a> BuildUp<'a> {
     /// Turns the hinges on the path of `edge` to the combination that fits best.
     #[inline(never)]
     fn fit(&mut self, edge: [u32; 2], length: f64, budget: &mut Budget) -> Result<(), Stop> {
-        let drift = f64::from(edge[1] - edge[0]).min(MOST_VERTICES_OF_DRIFT) / VERTICES_PER_MARGIN;
-        let (template, margin) = (self.problem.template, self.margin * (1.0 + drift).sqrt());
+        let (template, margin) = (self.problem.template, self.margin_for(edge));
         self.search.start(template, &self.points, &self.hinges, edge, length, margin);
         self.search.run(&self.hinges, edge, budget)?;
         self.hinges.decide(&self.search.fits);
@@ -233,7 +258,7 @@ impl<'a> BuildUp<'a> {
         let template = self.problem.template;
         self.frame.span(&self.points, template.k, template.predecessors(hinge));
         self.hinges.for_each_moved(hinge, self.last_placed, |vertex| {
-            let own = &mut self.points[vertex as usize * template.k..][..template.k];
+            let own = point_mut(&mut self.points, template.k, vertex);
             reflect(own, self.frame.origin(), self.frame.normal());
         })
     }
@@ -252,7 +277,7 @@ impl<'a> BuildUp<'a> {
             (step * (2.0 * own_height + step)).abs() <= ERRORS_IN_CORRECTION * self.noise * scale;
         let is_usable = slope.abs() > LEAST_SLOPE && keeps_mirror_lengths;
         if is_usable {
-            add_scaled(&mut self.points[vertex as usize * k..][..k], step, self.frame.normal());
+            add_scaled(point_mut(&mut self.points, k, vertex), step, self.frame.normal());
         }
         is_usable
     }

@@ -1,5 +1,6 @@
 //! Small dense linear systems.
 
+use crate::cancel;
 use crate::geometry::frame::{add_scaled, dot};
 
 const MOST_NEWTON_STEPS: usize = 12;
@@ -41,7 +42,7 @@ pub fn boxed_least_squares(
         dot(b, pulls) - damping * dot(pulls, pulls) / 2.0 - work.sum::<f64>()
     };
     let mut pulls = vec![0.0; size];
-    for _ in 0..MOST_NEWTON_STEPS {
+    for _ in (0..MOST_NEWTON_STEPS).take_while(|_| !cancel::is_requested()) {
         let (mut gradient, mut system) = (b.to_vec(), vec![0.0; size * (size + 1)]);
         add_scaled(&mut gradient, -damping, &pulls);
         for (column, &bounds) in columns.clone() {

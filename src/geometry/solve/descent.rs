@@ -6,6 +6,7 @@
 use super::budget::{Budget, Stop};
 use super::places::Places;
 use super::problem::{Miss, Neighbours, Problem, supports};
+use crate::geometry::frame::point_mut;
 use crate::instance::{point, squared_distance};
 
 /// What differs between the uses of a [`Descent`].
@@ -126,7 +127,7 @@ impl<'a> Descent<'a> {
             level.culprits.clear();
         }
         let taken = if takes_a { a } else { b };
-        self.points[vertex as usize * k..][..k].copy_from_slice(&taken.point);
+        point_mut(&mut self.points, k, vertex).copy_from_slice(&taken.point);
         let worst = Miss { edge: [taken.worst.edge[0], vertex], ..taken.worst };
         let fits = worst.is_within(reach) && rules.accepts(&mut self.points, worst, budget)?;
         if !fits && vertex >= self.furthest.edge[1] {

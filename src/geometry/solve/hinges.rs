@@ -71,13 +71,15 @@ impl<'a> Hinges<'a> {
     }
 
     /// Finds the hinges that can change the length of an edge, and says whether there are any.
-    #[inline]
+    #[inline(always)]
     pub fn find_path(&mut self, [lower, upper]: [u32; 2]) -> bool {
-        let (mut low, mut high) = (self.locked.root(lower), self.locked.root(upper));
+        let (low, high) = (self.locked.root(lower), self.locked.root(upper));
         self.path.clear();
-        if low == high {
-            return false;
-        }
+        low != high && self.climb(lower, low, high)
+    }
+
+    /// Lists the path between the roots of an edge's ends, which differ.
+    fn climb(&mut self, lower: u32, mut low: u32, mut high: u32) -> bool {
         // Past a mirror that holds the lower end, both ends move together.
         while low != high && !self.template.predecessors(high).contains(&lower) {
             let (end, list) =
@@ -93,6 +95,11 @@ impl<'a> Hinges<'a> {
         self.touched.sort_unstable();
         self.touched.dedup();
         !self.path.is_empty()
+    }
+
+    /// Whether the newest vertex's own hinge is the only one that can change an edge to it.
+    pub fn is_alone_across(&mut self, [lower, newest]: [u32; 2]) -> bool {
+        self.locked.root(lower) == self.locked.root(self.template.top(newest))
     }
 
     pub fn is_free(&self, hinge: u32) -> bool {

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::budget::{Budget, Stop};
 use super::dense::boxed_least_squares;
 use super::problem::Problem;
-use crate::geometry::frame::{Frame, add_scaled, dot, height, reflect};
+use crate::geometry::frame::{Frame, add_scaled, dot, height, point_mut, reflect};
 use crate::instance::{edge_length, point, squared_distance};
 use crate::random::Random;
 use crate::simd::unrolled;
@@ -28,9 +28,12 @@ const COLD: f64 = 0.02;
 const GUIDE_WEIGHT: f64 = 0.25;
 /// Of two hinges turned at once, the second is at most this far on from the first, or anywhere.
 const PARTNER_WITHIN: [usize; 3] = [1, 8, usize::MAX];
-const MOST_BENDS: usize = 24;
-/// Bending stops at a step that leaves more than this share of the squared misses.
+/// Its steps overshoot and yet lead on, so bending stops only after several that leave more than a
+/// share of the least squared misses so far.
+const MOST_IDLE_BENDS: usize = 6;
 const SLOW_PROGRESS: f64 = 0.9;
+/// With fewer joints than this for each bar, there are no shapes to spare.
+const JOINTS_PER_BAR: usize = 2;
 /// As a share of the squared misses, so that the last steps converge fast.
 const DAMPING: f64 = 0.1;
 
@@ -79,19 +82,31 @@ impl Linkage<'_> {
             #[inline(always)]
             |k| self.anneal(k, proposals, random, budget),
         )?;
-        let (annealed, mut before) =
-            (self.mean_square().sqrt() / self.problem.scale, f64::INFINITY);
-        for _ in (0..MOST_BENDS).filter(|_| annealed <= NEAR) {
+        let annealed = self.mean_square().sqrt() / self.problem.scale;
+        if annealed <= NEAR {
+            self.bend_shut(budget)?;
+        }
+        Ok(annealed)
+    }
+
+    /// Bends until it is closed, or gets no nearer.
+    pub fn bend_shut(&mut self, budget: &mut Budget) -> Result<(), Stop> {
+        let (mut least, mut idle) = (f64::INFINITY, 0);
+        loop {
             let now = self.mean_square();
-            if self.is_closed() || now > SLOW_PROGRESS * std::mem::replace(&mut before, now) {
-                break;
+            (least, idle) = if now < SLOW_PROGRESS * least { (now, 0) } else { (least, idle + 1) };
+            if self.is_closed() || idle >= MOST_IDLE_BENDS {
+                return Ok(());
             }
             let (joints, bars) = (self.joints.len(), self.bars.len());
             let steps = 2 * bars * bars * (joints + bars) / 4 + joints * self.tracked.len();
             budget.spend(steps as u64, self.bars[0].edge)?;
             self.bend();
         }
-        Ok(annealed)
+    }
+
+    pub fn has_shapes_to_spare(&self) -> bool {
+        self.joints.len() >= JOINTS_PER_BAR * self.bars.len().max(1)
     }
 
     fn misses(&self) -> impl Iterator<Item = f64> {
@@ -162,7 +177,7 @@ impl Linkage<'_> {
                     let joint = &mut self.joints[joint];
                     joint.is_turned ^= true;
                     for &vertex in &self.tracked[joint.moved.clone()] {
-                        let own = &mut self.points[vertex as usize * k..][..k];
+                        let own = point_mut(&mut self.points, k, vertex);
                         reflect(own, &frame.origin()[..k], &frame.normal()[..k]);
                     }
                     budget.spend(joint.moved.len() as u64, self.bars[0].edge)?;
@@ -226,7 +241,7 @@ impl Axis {
     pub fn rotate(&self, points: &mut [f64], vertices: &[u32], angle: f64) {
         let ((sin, cos), [first, second]) = (angle.sin_cos(), self.directions());
         for &vertex in vertices {
-            let own = &mut points[vertex as usize * self.k..][..self.k];
+            let own = point_mut(points, self.k, vertex);
             let [x, y] = self.across(own);
             add_scaled(own, x * (cos - 1.0) - y * sin, first);
             add_scaled(own, y * (cos - 1.0) + x * sin, second);

@@ -2,7 +2,8 @@
 //!
 //! So long a loop has a great many shapes that come within the tolerance, and any will do. The
 //! cheapest edge and those that add few hinges to it are closed together as a [`Linkage`], and
-//! their hinges then stay put. If that fails, an earlier loop that it spans takes another shape.
+//! their hinges then stay put. If that fails, the earlier loops that it spans bend with it, or one of
+//! them takes another shape.
 
 use std::ops::Range;
 
@@ -15,11 +16,9 @@ use crate::random::Random;
 
 /// An edge joins a loop to which it adds no more hinges than this, too few to close it alone.
 const FEW_HINGES: usize = 16;
-/// A loop with fewer hinges than this for each edge has no shapes to spare.
-const HINGES_PER_EDGE: usize = 2;
 /// The annealings in one try: if none comes near, and if one does.
 const FEWEST_ANNEALINGS: usize = 5;
-const MOST_ANNEALINGS: usize = 64;
+const MOST_ANNEALINGS: usize = 16;
 /// The proposals for each hinge in the first annealing. The next few each have as many more.
 const PROPOSALS_PER_HINGE: usize = 20;
 const LENGTHENINGS: usize = 8;
@@ -27,6 +26,10 @@ const LENGTHENINGS: usize = 8;
 const FAR: f64 = 3.0;
 const MOST_FAR_TRIES: usize = 64;
 const MOST_TRIES: usize = 2000;
+/// From this miss on, a loop and the earlier ones that it spans may close by bending together.
+const NEAR_TOGETHER: f64 = 0.7;
+/// How often all the loops start afresh, since an early one may have a shape that a later one cannot mend.
+const MOST_STARTS: usize = 3;
 /// The owner of a hinge that is in no loop yet.
 const UNOWNED: u32 = u32::MAX;
 
@@ -73,16 +76,32 @@ pub fn close_loops(
         owners,
         random: Random::new(0, 0),
     };
-    let mut number = 0;
-    while !waiting.is_empty() {
-        let edge = loops.gather(number, &mut waiting, budget)?;
-        loops.close(number, edge, build, budget)?;
-        number += 1;
+    let mut outcome = loops.close_all(waiting.clone(), build, budget);
+    for _ in 1..MOST_STARTS {
+        outcome =
+            outcome.or_else(|stop| loops.close_all(waiting.clone(), build, budget).or(Err(stop)));
     }
-    Ok(())
+    outcome
 }
 
 impl<'a> Loops<'a> {
+    fn close_all(
+        &mut self,
+        mut waiting: Vec<Spanning>,
+        build: &mut BuildUp,
+        budget: &mut Budget,
+    ) -> Result<(), Stop> {
+        self.owners.fill(UNOWNED);
+        self.taken.clear();
+        self.taken_by.clear();
+        while !waiting.is_empty() {
+            let number = self.taken_by.len() as u32;
+            let edge = self.gather(number, &mut waiting, budget)?;
+            self.close(number, edge, build, budget)?;
+        }
+        Ok(())
+    }
+
     /// Takes the cheapest edge and its followers for the loop `number`, and returns that edge.
     fn gather(
         &mut self,
@@ -121,11 +140,26 @@ impl<'a> Loops<'a> {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let (mut best, mut least) = ((f64::INFINITY, build.points.clone()), f64::INFINITY);
-        let spanned = self.edges_of(number).flat_map(|(_, path)| path);
-        let owners = spanned.map(|&hinge| self.owners[hinge as usize]);
-        let earlier = Vec::from_iter(owners.filter(|&owner| owner < number));
+        // A loop that is too tight to close alone takes in the latest that it spans.
+        while !self.linkage(&[number], number, &build.points).has_shapes_to_spare()
+            && let Some(latest) = self.spanned_by(number).max()
+        {
+            budget.spend(build.points.len() as u64, edge)?;
+            self.owners.iter_mut().filter(|it| **it == latest).for_each(|it| *it = number);
+        }
+        let earlier = Vec::from_iter(self.spanned_by(number));
+        let together =
+            Vec::from_iter((0..=number).filter(|it| *it == number || earlier.contains(it)));
         for tries in 0..MOST_TRIES {
             let Some(miss) = self.anneal(number, number, build, budget)? else { return Ok(()) };
+            if miss <= NEAR_TOGETHER && !earlier.is_empty() {
+                let mut all = self.linkage(&together, number, &build.points);
+                all.bend_shut(budget)?;
+                if all.is_closed() {
+                    self.adopt(&mut all, build);
+                    return Ok(());
+                }
+            }
             if miss < best.0 {
                 best = (miss, build.points.clone());
             }
@@ -140,7 +174,7 @@ impl<'a> Loops<'a> {
             // The loops around the one that changes must close again.
             build.points.clone_from(&best.1);
             for again in other..number {
-                if (again == other || !self.linkage(again, again, &build.points).is_closed())
+                if (again == other || !self.linkage(&[again], again, &build.points).is_closed())
                     && self
                         .anneal(again, if is_misled { again } else { number }, build, budget)?
                         .is_some()
@@ -162,11 +196,12 @@ impl<'a> Loops<'a> {
         build: &mut BuildUp,
         budget: &mut Budget,
     ) -> Result<Option<f64>, Stop> {
-        let (mut linkage, mut least) = (self.linkage(number, guide, &build.points), f64::INFINITY);
-        let (hinges, bars) = (linkage.joints.len(), linkage.bars.len());
+        let (mut linkage, mut least) =
+            (self.linkage(&[number], guide, &build.points), f64::INFINITY);
+        let hinges = linkage.joints.len();
         let edge = linkage.bars.first().map_or([0; 2], |bar| bar.edge);
         budget.spend(build.points.len() as u64, edge)?;
-        if hinges == 0 || hinges < HINGES_PER_EDGE * bars {
+        if !linkage.has_shapes_to_spare() {
             return Ok(Some(least));
         }
         for round in 1..=MOST_ANNEALINGS {
@@ -188,18 +223,30 @@ impl<'a> Loops<'a> {
         Ok(Some(least))
     }
 
-    /// The edges that the hinges of a loop move, but for those of later loops.
-    fn edges_of(&self, number: u32) -> impl Iterator<Item = &Spanning> {
-        let is_moved = move |path: &[u32]| path.iter().any(|&h| self.owners[h as usize] == number);
-        self.taken[..self.taken_by[number as usize]].iter().filter(move |(_, path)| is_moved(path))
+    /// The edges that the hinges of some loops move, but for those of later loops. `numbers` ascend.
+    fn edges_of(&self, numbers: &[u32]) -> impl Iterator<Item = &Spanning> {
+        let is_moved = |path: &[u32]| path.iter().any(|&hinge| self.is_owned(hinge, numbers));
+        let taken = &self.taken[..self.taken_by[numbers[numbers.len() - 1] as usize]];
+        taken.iter().filter(move |(_, path)| is_moved(path))
     }
 
-    fn linkage(&self, number: u32, guide: u32, points: &[f64]) -> Linkage<'a> {
+    /// The earlier loops that the edges of one span, each once for every hinge of it that they do.
+    fn spanned_by(&self, number: u32) -> impl Iterator<Item = u32> {
+        let spanned = Vec::from_iter(self.edges_of(&[number]).flat_map(|(_, path)| path).copied());
+        spanned.into_iter().map(|hinge| self.owners[hinge as usize]).filter(move |&it| it < number)
+    }
+
+    fn is_owned(&self, hinge: u32, numbers: &[u32]) -> bool {
+        numbers.contains(&self.owners[hinge as usize])
+    }
+
+    fn linkage(&self, numbers: &[u32], guide: u32, points: &[f64]) -> Linkage<'a> {
         let template = self.problem.template;
-        let hinges = self.preorder.iter().copied().filter(|&v| self.owners[v as usize] == number);
-        let edges = Vec::from_iter(self.edges_of(number).map(|&(at, _)| self.problem.pruning(at)));
+        let hinges = self.preorder.iter().copied().filter(|&vertex| self.is_owned(vertex, numbers));
+        let edges = Vec::from_iter(self.edges_of(numbers).map(|&(at, _)| self.problem.pruning(at)));
         let mirrors = hinges.clone().flat_map(|hinge| template.predecessors(hinge)).copied();
-        let later = self.edges_of(guide).filter(|_| guide != number);
+        let later =
+            self.edges_of(std::slice::from_ref(&guide)).filter(|_| !numbers.contains(&guide));
         let guides = Vec::from_iter(later.map(|&(at, _)| self.problem.pruning(at)));
         let ends = edges.iter().chain(&guides).flat_map(|&(edge, _)| edge);
         let mut tracked = Vec::from_iter(hinges.clone().chain(mirrors).chain(ends));

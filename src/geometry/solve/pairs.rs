@@ -12,6 +12,8 @@ use crate::simd::{unrolled, vectorized};
 const LEAF: usize = 32;
 /// Up to this many pairs, boxes cost more than they save.
 const MOST_PLAIN_PAIRS: usize = 1 << 12;
+/// So few pairs take a step each, and an estimate would cost more than they do.
+const LOG2_FEW_PAIRS: usize = 6;
 /// The steps to compare two boxes, and to measure all the pairs of two leaves.
 const BOX_STEPS: u64 = 4;
 const LEAF_STEPS: u64 = 48;
@@ -29,6 +31,9 @@ pub trait Shell {
 
 /// A low estimate of the steps for 2^`log2_pairs` pairs.
 pub fn least_steps(k: usize, log2_pairs: usize) -> f64 {
+    if log2_pairs <= LOG2_FEW_PAIRS {
+        return f64::from(1 << log2_pairs);
+    }
     let (half, k) = (log2_pairs as f64 / 2.0, k as f64);
     half.exp2() * half * SPLIT_STEPS as f64 + (half * (2.0 - 1.0 / k)).exp2() * STEPS_PER_PAIR
 }

@@ -2,7 +2,7 @@
 
 use super::budget::{Budget, Stop};
 use super::problem::{Miss, Neighbours};
-use crate::geometry::frame::{add_scaled, dot};
+use crate::geometry::frame::{add_scaled, dot, point_mut};
 use crate::instance::{edge_length, point};
 use crate::simd::unrolled;
 
@@ -100,7 +100,7 @@ impl<'a> Relaxation<'a> {
     /// Takes back the last [`Self::relax_near`].
     pub fn undo(&self, points: &mut [f64]) {
         for (&vertex, before) in self.free.iter().zip(self.before.chunks_exact(self.k)) {
-            points[vertex as usize * self.k..][..self.k].copy_from_slice(before);
+            point_mut(points, self.k, vertex).copy_from_slice(before);
         }
     }
 
@@ -157,7 +157,7 @@ impl<'a> Relaxation<'a> {
             let step = self.solve_step(descent, damping, residual.worst.edge, budget)?;
             let advance = |points: &mut [f64], sign: f64| {
                 for (&vertex, step) in self.free.iter().zip(step[k..].chunks_exact(k)) {
-                    add_scaled(&mut points[vertex as usize * k..][..k], sign, step);
+                    add_scaled(point_mut(points, k, vertex), sign, step);
                 }
             };
             advance(points, 1.0);

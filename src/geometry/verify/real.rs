@@ -1,7 +1,7 @@
 //! Branch and prune on an instance's own lengths, in floating point.
 
 use super::space::Space;
-use crate::geometry::frame::{Frame, add_scaled};
+use crate::geometry::frame::{Frame, add_scaled, point_mut};
 use crate::instance::{Template, edge_length};
 
 pub struct RealSpace<'a> {
@@ -53,16 +53,14 @@ impl Space for RealSpace<'_> {
         if mirror.len() == k {
             self.frame.orient();
         }
-        let (foot, lift) = (
-            &mut self.feet[vertex as usize * k..][..k],
-            &mut self.lifts[vertex as usize * k..][..k],
-        );
+        let (foot, lift) =
+            (point_mut(&mut self.feet, k, vertex), point_mut(&mut self.lifts, k, vertex));
         let height =
             self.frame.laterate(&self.lengths[first..][..mirror.len()], foot).max(0.0).sqrt();
         lift.fill(0.0);
         add_scaled(lift, height, self.frame.normal());
         self.is_flat[vertex as usize] = 2.0 * height <= self.tolerance;
-        let own = &mut self.points[vertex as usize * k..][..k];
+        let own = point_mut(&mut self.points, k, vertex);
         own.copy_from_slice(foot);
         add_scaled(own, 1.0, lift);
         self.swings[vertex as usize] =
