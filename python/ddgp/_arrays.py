@@ -38,8 +38,6 @@ def count_many(predecessors: ArrayLike, pruning: ArrayLike, **flags: Unpack[Arra
         edges = edges.reshape(len(sets), 0, 2)
     if edges.ndim != 3 or edges.shape[::2] != (len(sets), 2):
         raise Error(f"the pruning edges have the shape {edges.shape}, not ({len(sets)}, p, 2)")
-    # A number that this makes negative was out of range before.
-    sets = sets.view(np.int64) if sets.dtype == np.uint64 else sets
     return count_columns(*_native.count_many(sets, edges, flags))
 
 

@@ -1,12 +1,13 @@
 //! Counting a stack of arrays where it lies, whatever its type and strides.
 
-use std::borrow::Cow;
-use std::cell::RefCell;
-use std::ops::ControlFlow::Continue;
+use std::ops::ControlFlow::{self, Continue};
+use std::ops::Range;
 
-use ddgp::batch::{RunOptions, count_graphs};
-use ddgp::{Graph, Method, OrderOptions};
-use numpy::ndarray::{ArrayView3, Axis};
+use ddgp::batch::{
+    ArrayShape, CountRow, RunError, RunOptions, Summary, count_arrays, count_graphs,
+};
+use ddgp::{Graph, Method, OrderOptions, Orders};
+use numpy::ndarray::{ArrayViewMut3, Axis};
 use numpy::{Element, PyArray3, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -17,78 +18,63 @@ use crate::columns::{Counts, Table};
 use crate::failure::Outcome;
 use crate::flags::{Flags, orders};
 
-struct Stack<'a, T> {
-    view: ArrayView3<'a, T>,
-    contiguous: Option<&'a [T]>,
+/// Fills a buffer with the values of some layers of a stack, row by row.
+type Layers<'a, T> = &'a (dyn Fn(Range<u64>, &mut [T]) + Sync);
+type Then<'a, T> = &'a dyn Fn(Layers<T>) -> Outcome<Counts>;
+type Visit<'a> = &'a mut (dyn FnMut(CountRow) -> ControlFlow<()> + Send);
+
+/// `None` unless the `stack` holds `E`.
+fn with_layers<E: Element + Copy, T>(
+    stack: &Bound<PyAny>,
+    convert: impl Fn(E) -> T + Sync,
+    then: Then<T>,
+) -> Option<Outcome<Counts>> {
+    let stack = stack.cast::<PyArray3<E>>().ok()?.try_readonly().ok()?;
+    let view = stack.as_array();
+    Some(then(&|indices, buffer| {
+        let layers =
+            view.slice_axis(Axis(0), (indices.start as usize..indices.end as usize).into());
+        let mut slots =
+            ArrayViewMut3::from_shape(layers.dim(), buffer).expect("the buffer fits the layers");
+        slots.zip_mut_with(&layers, |slot, &value| *slot = convert(value));
+    }))
 }
 
-impl<T: Copy> Stack<'_, T> {
-    /// Its values row by row, which are copied only if they do not lie so.
-    #[inline]
-    fn layer(&self, index: u64) -> Cow<'_, [T]> {
-        let (index, (_, rows, columns)) = (index as usize, self.view.dim());
-        if let Some(all) = self.contiguous {
-            return all[index * rows * columns..][..rows * columns].into();
-        }
-        let layer = self.view.index_axis(Axis(0), index);
-        layer.to_slice().map_or_else(|| layer.iter().copied().collect(), Cow::Borrowed)
-    }
+fn with_integers(stack: &Bound<PyAny>, then: Then<i64>) -> Outcome<Counts> {
+    with_layers(stack, |value: i64| value, then)
+        .or_else(|| with_layers::<i32, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<i16, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<i8, _>(stack, i64::from, then))
+        .or_else(|| with_layers(stack, |value: u64| value.try_into().unwrap_or(i64::MAX), then))
+        .or_else(|| with_layers::<u32, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<u16, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<u8, _>(stack, i64::from, then))
+        .unwrap_or_else(|| Err(PyTypeError::new_err("expected a stack of integers").into()))
 }
 
-/// `None` unless the array is a stack of `T`.
-fn with_stack<T: Element, R>(array: &Bound<PyAny>, then: impl FnOnce(&Stack<T>) -> R) -> Option<R> {
-    let array = array.cast::<PyArray3<T>>().ok()?.try_readonly().ok()?;
-    let view = array.as_array();
-    Some(then(&Stack { view, contiguous: view.to_slice() }))
+fn with_floats(stack: &Bound<PyAny>, then: Then<f64>) -> Outcome<Counts> {
+    with_layers(stack, |value: f64| value, then)
+        .or_else(|| with_layers::<f32, _>(stack, f64::from, then))
+        .unwrap_or_else(|| Err(PyTypeError::new_err("expected a stack of floats").into()))
 }
 
-/// Compiles `$then` for each type of element, and runs the one that suits the array.
-macro_rules! with_any_stack {
-    ($array:expr, [$($element:ty),+], $then:expr) => {
-        None$(.or_else(|| with_stack::<$element, _>($array, $then)))+
-            .unwrap_or_else(|| Err(PyTypeError::new_err("the array is of another type").into()))
-    };
+fn shape_of(py: Python, stack: &Py<PyAny>) -> PyResult<[usize; 3]> {
+    stack.getattr(py, "shape")?.extract(py)
 }
-
-type Fill<'a> = &'a (dyn Fn(u64, &mut Graph) -> Result<(), ddgp::Error> + Sync);
-/// The same, given the edges.
-type FillWith<'a> = &'a (dyn Fn(u64, &[[i64; 2]], &mut Graph) -> Result<(), ddgp::Error> + Sync);
-
-thread_local!(static ENDS: RefCell<Vec<i64>> = RefCell::default());
 
 struct Plan {
     layers: usize,
-    ordering: OrderOptions,
+    orders: Orders,
     method: Method,
     options: RunOptions,
 }
 
 impl Plan {
-    fn new(layers: usize, k: usize, flags: &Bound<PyDict>) -> PyResult<Self> {
-        let (mut flags, mut ordering) = (Flags::new(flags)?, OrderOptions::new(k));
-        flags.set(&mut ordering.orders, "orders", orders)?;
-        let plan =
-            Self { layers, ordering, method: flags.method()?, options: flags.run_options()? };
+    fn new(layers: usize, flags: &Bound<PyDict>) -> PyResult<Self> {
+        let mut flags = Flags::new(flags)?;
+        let orders = flags.take("orders", orders)?.unwrap_or_default();
+        let plan = Self { layers, orders, method: flags.method()?, options: flags.run_options()? };
         flags.finish().map(|()| plan)
-    }
-
-    fn count(&self, py: Python, fill: Fill) -> Outcome<Counts> {
-        py.detach(|| {
-            let mut counts = Counts::new(self.ordering.orders);
-            counts.reserve(self.layers)?;
-            count_graphs(
-                self.layers as u64,
-                fill,
-                &self.ordering,
-                self.method,
-                &self.options,
-                |row| {
-                    counts.push(row);
-                    Continue(())
-                },
-            )?;
-            Ok(counts)
-        })
     }
 
     /// The background thread borrows the arrays itself, so that they outlive a call that is interrupted.
@@ -97,8 +83,24 @@ impl Plan {
         py: Python,
         work: impl FnOnce(Python, &Self) -> Outcome<Counts> + Send + 'static,
     ) -> Outcome<Table> {
-        Ok(run(py, &self.options.clone(), move || Python::attach(|py| work(py, &self)))?
-            .into_table(py)?)
+        let options = self.options.clone();
+        Ok(run(py, &options, move || Python::attach(|py| work(py, &self)))?.into_table(py)?)
+    }
+
+    fn gather(
+        &self,
+        py: Python,
+        count: impl FnOnce(Visit) -> Result<Summary, RunError> + Send,
+    ) -> Outcome<Counts> {
+        py.detach(|| {
+            let mut counts = Counts::new(self.orders);
+            counts.reserve(self.layers)?;
+            count(&mut |row| {
+                counts.push(row);
+                Continue(())
+            })?;
+            Ok(counts)
+        })
     }
 }
 
@@ -109,31 +111,25 @@ pub fn count_many<'py>(
     pruning: Py<PyAny>,
     flags: &Bound<PyDict>,
 ) -> Outcome<Table<'py>> {
-    let [layers, _, k] = predecessors.getattr(py, "shape")?.extract::<[usize; 3]>(py)?;
-    Plan::new(layers, k, flags)?.run(py, move |py, plan| {
-        with_any_stack!(predecessors.bind(py), [i64, i32, i16, i8, u32, u16, u8], |sets| {
-            count_with_edges(plan, pruning.bind(py), &|index, edges, graph| {
-                graph.set_template(k, &sets.layer(index), edges)
+    let ([layers, sets, k], [_, edges, _]) =
+        (shape_of(py, &predecessors)?, shape_of(py, &pruning)?);
+    let shape = ArrayShape { k, n: k.saturating_add(sets), edges };
+    Plan::new(layers, flags)?.run(
+        py,
+        move |py, plan @ &Plan { orders, method, ref options, .. }| {
+            with_integers(predecessors.bind(py), &|predecessors| {
+                with_integers(pruning.bind(py), &|pruning| {
+                    let read = |indices: Range<u64>, sets: &mut [i64], edges: &mut [[i64; 2]]| {
+                        predecessors(indices.clone(), sets);
+                        pruning(indices, edges.as_flattened_mut());
+                    };
+                    plan.gather(py, |visit| {
+                        count_arrays(layers as u64, shape, read, orders, method, options, visit)
+                    })
+                })
             })
-        })
-    })
-}
-
-/// The edges are widened on the way, so that there is not a loop for every pair of types.
-fn count_with_edges(plan: &Plan, pruning: &Bound<PyAny>, fill: FillWith) -> Outcome<Counts> {
-    with_any_stack!(pruning, [i64, u64, i32, i16, i8, u32, u16, u8], |edges| {
-        plan.count(pruning.py(), &|index, graph| {
-            ENDS.with_borrow_mut(|ends| {
-                ends.clear();
-                ends.extend(edges.layer(index).iter().map(|&end| widened(end)));
-                fill(index, ends.as_chunks().0, graph)
-            })
-        })
-    })
-}
-
-fn widened(number: impl TryInto<i64>) -> i64 {
-    number.try_into().unwrap_or(i64::MAX)
+        },
+    )
 }
 
 #[pyfunction]
@@ -144,10 +140,16 @@ pub fn count_backbones<'py>(
     join_breaks: bool,
     flags: &Bound<PyDict>,
 ) -> Outcome<Table<'py>> {
-    Plan::new(frames.bind(py).len()?, 3, flags)?.run(py, move |py, plan| {
-        with_any_stack!(frames.bind(py), [f64, f32], |frames| {
-            plan.count(py, &|index, graph| {
-                graph.set_backbone(frames.layer(index).as_chunks().0, cutoff, join_breaks)
+    let ([layers, n, _], ordering) = (shape_of(py, &frames)?, OrderOptions::new(3));
+    Plan::new(layers, flags)?.run(py, move |py, plan @ &Plan { method, ref options, .. }| {
+        with_floats(frames.bind(py), &|frames| {
+            let fill = |index: u64, graph: &mut Graph| {
+                let mut points = vec![[0.0; 3]; n];
+                frames(index..index + 1, points.as_flattened_mut());
+                graph.set_backbone(&points, cutoff, join_breaks)
+            };
+            plan.gather(py, |visit| {
+                count_graphs(layers as u64, fill, &ordering, method, options, visit)
             })
         })
     })

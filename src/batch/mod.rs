@@ -37,10 +37,11 @@ mod solve;
 mod summary;
 mod verify;
 
+pub use crate::count::lanes::ArrayShape;
 pub use crate::format::origin::Id;
 pub use augment::AugmentOptions;
 pub use census::{Census, CensusReport, Condition, Keep};
-pub use count::{CountOptions, CountRow, Counted, count_graphs};
+pub use count::{CountOptions, CountRow, Counted, count_arrays, count_graphs};
 pub use error::RunError;
 #[cfg(feature = "scale")]
 pub(crate) use error::{RunResult, refuse};

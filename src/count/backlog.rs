@@ -59,23 +59,11 @@ impl Backlog {
     /// Takes the valid `template`, if it suits the lanes. At most [`MOST_WAITING`] may wait.
     #[inline]
     pub fn take(&mut self, template: &Template, ticket: usize, method: Method) -> bool {
-        let known = if template.may_have_knots { Known::Valid } else { Known::Knotless };
-        self.take_as(known, template, ticket, method)
-    }
-
-    /// The same for any template. The lanes check what is not `known`.
-    #[inline]
-    pub fn take_as(
-        &mut self,
-        known: Known,
-        template: &Template,
-        ticket: usize,
-        method: Method,
-    ) -> bool {
         let suits = method.uses_lanes()
             && template.has_cliques
             && Packed::suits(template.k, template.n, template.pruning.len());
         if suits {
+            let known = if template.may_have_knots { Known::Valid } else { Known::Knotless };
             self.take_packed(ticket, |bytes| Packed { known, ..Packed::append(template, bytes) });
         }
         suits
@@ -90,25 +78,14 @@ impl Backlog {
 
     /// Passes on each count with its ticket, in order, and starts over.
     pub fn settle(&mut self, counter: &mut Counter, mut deliver: impl FnMut(usize, Count)) {
-        self.settle_in_lanes(counter.method, |ticket, count| {
-            deliver(ticket, count.unwrap_or_else(|template| counter.count_as_lanes_do(template)));
-        });
-    }
-
-    /// The same, but a template that had no lane, or is invalid, comes back in place of its count.
-    pub fn settle_in_lanes(
-        &mut self,
-        method: Method,
-        mut deliver: impl FnMut(usize, Result<Count, &Template>),
-    ) {
-        let with_ranks = method != Method::Sweep;
+        let with_ranks = counter.method != Method::Sweep;
         let lanes =
             self.schedule.count(&self.bytes, self.waiting.iter().copied().map(Some), with_ranks);
         for ((packed, &ticket), lane) in self.waiting.iter().zip(&self.tickets).zip(lanes) {
-            let count = lane.get(packed.branches()).ok_or_else(|| {
+            let count = lane.get(packed.branches()).unwrap_or_else(|| {
                 let template = self.unpacked.get_or_insert_with(Template::empty);
                 packed.unpack(&self.bytes, template);
-                &*template
+                counter.count_as_lanes_do(template)
             });
             deliver(ticket, count);
         }

@@ -16,6 +16,7 @@ mod validate;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use arrays::PADDING_EDGE;
 pub use atom::Atom;
 pub(crate) use atom::printable;
 pub use details::Instance;

@@ -132,15 +132,9 @@ impl Template {
         vectorized(
             #[inline(always)]
             || {
-                unrolled(
-                    self.k,
-                    #[inline(always)]
-                    |k| {
-                        self.pruning
-                            .iter()
-                            .for_each(|&edge| edges.insert_if(!self.discretizes_in(k, edge), edge))
-                    },
-                );
+                for &edge in &self.pruning {
+                    edges.insert_if(!self.discretizes(edge), edge);
+                }
                 edges.drain_into(&mut self.pruning);
             },
         );
@@ -196,19 +190,15 @@ impl Template {
 
     /// Whether the edge is a seed or discretization edge.
     #[inline(always)]
-    pub(crate) fn discretizes(&self, edge: [u32; 2]) -> bool {
+    pub(crate) fn discretizes(&self, [lower, upper]: [u32; 2]) -> bool {
+        let Some(index) = (upper as usize).checked_sub(self.k) else { return true };
         unrolled(
             self.k,
             #[inline(always)]
-            |k| self.discretizes_in(k, edge),
+            |k| {
+                self.predecessors[index * k..][..k].iter().fold(false, |hit, &u| hit | (u == lower))
+            },
         )
-    }
-
-    /// The same, for a caller that has K as a constant.
-    #[inline(always)]
-    fn discretizes_in(&self, k: usize, [lower, upper]: [u32; 2]) -> bool {
-        let Some(index) = (upper as usize).checked_sub(k) else { return true };
-        self.predecessors[index * k..][..k].iter().fold(false, |hit, &u| hit | (u == lower))
     }
 
     pub(crate) fn edge_count(&self) -> usize {

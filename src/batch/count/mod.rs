@@ -1,7 +1,9 @@
 //! The `count` run.
 
+mod arrays;
 mod csv;
 mod graphs;
+mod memory;
 mod row;
 mod table;
 mod tabled;
@@ -22,6 +24,7 @@ use crate::count::Method;
 use crate::format::ReadOptions;
 use crate::format::decode::Detail;
 use crate::instance::{Intervals, Orders};
+pub use arrays::count_arrays;
 use csv::CsvRows;
 pub use graphs::count_graphs;
 use row::RowSink;

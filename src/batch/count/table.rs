@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::row::{CountRow, Counted, OkRow, RowSink};
 use crate::batch::results::{Parcel, Results};
+use crate::count::Counter;
+use crate::count::backlog::Backlog;
 use crate::error::Result;
 use crate::format::origin::Id;
 
@@ -19,7 +21,7 @@ pub struct Entry {
     position: u64,
     /// Empty if it goes by its position.
     id: Range<u32>,
-    left_out_len: u32,
+    pub left_out_len: u32,
 }
 
 impl RowValues {
@@ -40,6 +42,13 @@ impl RowValues {
             left_out_len: left_out.len() as u32,
         });
         self.texts.push_str(left_out);
+    }
+
+    /// Gives their counts to the rows that wait in `backlog`, whose tickets are their places here.
+    pub fn settle(&mut self, backlog: &mut Backlog, counter: &mut Counter) {
+        backlog.settle(counter, |row, count| {
+            self.entries[row].result.iter_mut().for_each(|counted| counted.bounds = count.into());
+        });
     }
 
     #[inline]

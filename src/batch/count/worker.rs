@@ -98,10 +98,7 @@ impl<S: RowSink> CountWorker<S> {
     }
 
     fn settle(&mut self, parcel: &mut Parcel<S::Results>) {
-        let entries = &mut self.waiting.entries;
-        self.backlog.settle(&mut self.counter, |index, count| {
-            entries[index].result.iter_mut().for_each(|counted| counted.bounds = count.into());
-        });
+        self.waiting.settle(&mut self.backlog, &mut self.counter);
         {
             let mut rows = self.waiting.rows().peekable();
             while rows.peek().is_some() {

@@ -83,7 +83,7 @@ impl Graphs {
         self.predecessors.reset_lower(self.n);
         for vertex in self.k..self.n {
             let (set, present) = (set_planes(&self.planes, self.k, vertex), self.present[vertex]);
-            if self.known == Known::Nothing {
+            if self.known < Known::Valid {
                 let mut ascending = less(&set[self.k - 1], &constant(vertex));
                 for pair in set.windows(2) {
                     ascending &= less(&pair[0], &pair[1]);

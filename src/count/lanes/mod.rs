@@ -4,6 +4,7 @@
 //! every lane. Each step is a Boolean matrix product: n³/6 operations without a branch, shared by
 //! all lanes.
 
+mod arrays;
 mod graphs;
 mod kernel;
 mod load;
@@ -13,6 +14,7 @@ mod ranks;
 mod schedule;
 mod totals;
 
+pub use arrays::{ArrayPacker, ArrayShape};
 #[cfg(any(test, feature = "internals"))]
 pub use kernel::{Effort, Lanes};
 pub use packed::{Known, Packed};

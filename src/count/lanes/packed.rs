@@ -15,7 +15,9 @@ pub const BREAK_EVEN_N: usize = 128;
 pub enum Known {
     #[default]
     Nothing,
-    /// It is valid, but that its pruning edges may be in any order.
+    /// Its pruning edges are distinct and within range, though in any order.
+    Edges,
+    /// That, and all else is valid.
     Valid,
     /// That, and it has no knot.
     Knotless,
