@@ -27,11 +27,11 @@ const NOTABLE_RISE: f64 = 0.05;
 
 /// What is at stake in a kick is the energy that was in its first ball, but at most this many times the
 /// square of the worst miss: else kicks would heat a sketch with many faults. The rest are shares of it.
-const MOST_AT_STAKE: f64 = 3.0;
+const MOST_AT_STAKE: f64 = 10.0;
 /// The mean rise that is accepted.
-const TEMPERATURE: f64 = 0.2;
+const TEMPERATURE: f64 = 0.4;
 /// The rise that a wider ball may still take away.
-const RECOVERABLE: f64 = 2.0;
+const RECOVERABLE: f64 = 8.0;
 /// A fall that is accepted at once.
 const CLEAR_GAIN: f64 = 0.7;
 /// A change so small that the kick has led back to the same minimum.
@@ -39,7 +39,7 @@ const NO_CHANGE: f64 = 0.03;
 
 /// Once a sketch has had this many kicks, one in so many melts.
 const KICKS_BEFORE_MELTING: usize = 20;
-const MELTING_PERIOD: usize = 12;
+const MELTING_PERIOD: usize = 6;
 /// It anneals twice the cluster and this many vertices more, for so many rounds.
 const MELTED_MARGIN: usize = 90;
 const MELTING_ROUNDS: usize = 27;

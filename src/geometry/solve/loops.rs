@@ -28,6 +28,8 @@ const MOST_FAR_TRIES: usize = 64;
 const MOST_TRIES: usize = 2000;
 /// From this miss on, a loop and the earlier ones that it spans may close by bending together.
 const NEAR_TOGETHER: f64 = 0.7;
+/// A loop that comes near gets one part in so many of the steps to itself, since help can cost far more.
+const ALONE_SHARE: u64 = 2;
 /// How often all the loops start afresh, since an early one may have a shape that a later one cannot mend.
 const MOST_STARTS: usize = 3;
 /// The owner of a hinge that is in no loop yet.
@@ -76,12 +78,13 @@ pub fn close_loops(
         owners,
         random: Random::new(0, 0),
     };
-    let mut outcome = loops.close_all(waiting.clone(), build, budget);
     for _ in 1..MOST_STARTS {
-        outcome =
-            outcome.or_else(|stop| loops.close_all(waiting.clone(), build, budget).or(Err(stop)));
+        let half = budget.left() / 2;
+        if budget.lend(half, |budget| loops.close_all(waiting.clone(), build, budget)).is_ok() {
+            return Ok(());
+        }
     }
-    outcome
+    loops.close_all(waiting, build, budget)
 }
 
 impl<'a> Loops<'a> {
@@ -150,8 +153,14 @@ impl<'a> Loops<'a> {
         let earlier = Vec::from_iter(self.spanned_by(number));
         let together =
             Vec::from_iter((0..=number).filter(|it| *it == number || earlier.contains(it)));
+        let (start, mut steps_alone) = (budget.left(), 0);
         for tries in 0..MOST_TRIES {
+            let before = budget.left();
             let Some(miss) = self.anneal(number, number, build, budget)? else { return Ok(()) };
+            steps_alone += before - budget.left();
+            if miss <= NEAR && start - budget.left() > steps_alone.saturating_mul(ALONE_SHARE) {
+                continue;
+            }
             if miss <= NEAR_TOGETHER && !earlier.is_empty() {
                 let mut all = self.linkage(&together, number, &build.points);
                 all.bend_shut(budget)?;
