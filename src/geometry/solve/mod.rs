@@ -122,7 +122,7 @@ fn remark(special: Special, instance: &Instance) -> String {
 fn describe(failure: Failure, instance: &Instance, tolerance: f64, budget: u64) -> Error {
     let missed = |Miss { edge, length, by }| {
         let edge = instance.edge_name(edge);
-        format!("the best fit misses the edge {edge} of length {length:?} by {by:.3e}")
+        format!("the best attempt misses the edge {edge} of length {length:?} by {by:.3e}")
     };
     match failure {
         Failure::Infeasible(miss) => error!(

@@ -1,3 +1,5 @@
+use super::budget::Budget;
+use super::buildup::BuildUp;
 use super::problem::{Problem, typical_length};
 use super::refute::refutes;
 use crate::geometry::frame::{Frame, add_scaled};
@@ -73,6 +75,22 @@ fn any_order_lists_what_branch_and_prune_finds() {
         beyond_reflections += usize::from(count > 1 << realizations.log2_count());
     }
     assert!(beyond_reflections >= 50, "only {beyond_reflections} needed the walk");
+}
+
+/// Inside `solve`, a later method would hide a side that was chosen wrongly.
+#[test]
+fn the_build_up_alone_finds_what_branch_and_prune_does() {
+    let mut random = Random::new(40, 0);
+    for _ in 0..400 {
+        let k = 1 + random.below(4);
+        let instance = random_instance(k, k + 1 + random.below(10), &mut random);
+        let (template, lengths) = (&instance.template, &*instance.lengths().unwrap());
+        let scale = typical_length(template, lengths);
+        let mut build = BuildUp::exact(Problem { template, lengths, tolerance: 0.002, scale });
+        assert!(build.run(&mut Budget::new(1_000_000)).is_ok(), "{instance:?}");
+        let plain = branch_and_prune(template, lengths, &build.points[..k * k]);
+        assert!(plain.iter().any(|it| squared_distance(it, &build.points) < 1e-10), "{instance:?}");
+    }
 }
 
 #[test]
