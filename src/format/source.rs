@@ -20,6 +20,8 @@ use crate::limits::{MAX_DOCUMENT_BYTES, MAX_LINE_BYTES};
 const READ_BYTES: [usize; 2] = [1 << 12, 1 << 17];
 /// Room that is not used costs nothing, and spares a growing buffer its copies.
 const MOST_RESERVED_BYTES: usize = 1 << 21;
+/// Room for the largest document, and for the reads that show it to be too large.
+const LARGEST_BUFFER_BYTES: usize = MAX_DOCUMENT_BYTES + 2 * MOST_RESERVED_BYTES;
 /// Up to this size, reading a file costs less than mapping it.
 const LARGEST_READ_FILE: u64 = 1 << 18;
 
@@ -156,7 +158,7 @@ impl<R: Read> Source<R> {
             if filled == buffer.len() {
                 // Reads grow with the input, so that a glance at a file stays cheap.
                 let len = (wanted - filled).max(self.offset as usize + filled).clamp(least, most);
-                buffer.reserve((wanted - filled).min(MOST_RESERVED_BYTES));
+                reserve(buffer, (wanted - filled).min(MOST_RESERVED_BYTES).max(len));
                 buffer.resize(filled + len, 0);
             }
             let read = cancel::check().map_err(io::Error::other);
@@ -242,6 +244,19 @@ impl<R: Read> Source<R> {
     }
 }
 
+/// A buffer doubles, but goes to its largest size in one step, which doubling could pass by a gigabyte.
+fn reserve(buffer: &mut BytesMut, more: usize) {
+    let needed = buffer.len() + more;
+    if needed > buffer.capacity()
+        && (LARGEST_BUFFER_BYTES / 4..=LARGEST_BUFFER_BYTES).contains(&needed)
+    {
+        let mut largest = BytesMut::with_capacity(LARGEST_BUFFER_BYTES);
+        largest.extend_from_slice(buffer);
+        *buffer = largest;
+    }
+    buffer.reserve(more);
+}
+
 #[cfg(feature = "archives")]
 impl<R: Read> Source<R> {
     pub fn unzipping(member: Stream) -> Self {
@@ -312,5 +327,19 @@ impl<R: Read> Read for Source<R> {
         let read = self.fill_buf()?.read(out)?;
         self.skip(read);
         Ok(read)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The buffers are never written, so they take no memory.
+    #[test]
+    fn a_buffer_does_not_double_past_the_largest_document() {
+        let mut buffer = BytesMut::with_capacity(MAX_DOCUMENT_BYTES - 1);
+        buffer.extend_from_slice(b"kept");
+        reserve(&mut buffer, MAX_DOCUMENT_BYTES);
+        assert_eq!((&buffer[..], buffer.capacity()), (&b"kept"[..], LARGEST_BUFFER_BYTES));
     }
 }
