@@ -109,6 +109,11 @@ def test_a_unique_graph_is_one_that_pyrigi_calls_globally_rigid(k):
     assert any(unique) and not all(unique)
 
 
+def test_a_seed_alone_is_globally_rigid_with_no_mirror_image():
+    seed = nx.complete_graph(2)
+    assert ddgp.count(seed, k=2).log2_count == 0 and pyrigi.Graph(seed).is_globally_rigid(dim=2)
+
+
 @pytest.mark.parametrize("width", [0, 0.05])
 def test_points_are_in_the_order_of_the_labels(width):
     draw = np.random.default_rng(2)
