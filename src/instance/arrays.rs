@@ -4,6 +4,7 @@ use super::backbone::{CellList, check_cutoff};
 use super::graph::{Graph, Stated};
 use super::measure::{median, squared_distance};
 use crate::error::{Result, bail, error};
+use crate::simd::unrolled;
 
 /// What fills up a row of edges.
 pub const PADDING_EDGE: [i64; 2] = [-1, -1];
@@ -25,15 +26,19 @@ impl Graph {
         let (is_outside, last) = (|&vertex: &i64| !(0..n as i64).contains(&vertex), n - 1);
         template.reset(k, n);
         template.first_number = 0;
-        for (vertex, set) in (k..).zip(predecessors.chunks_exact(k)) {
-            if let Some(stray) = set.iter().copied().find(is_outside) {
-                bail!(
-                    Invalid,
-                    "vertex {vertex} has the predecessor {stray}, which is not from 0 to {last}"
-                );
-            }
-            template.push_predecessors(set.iter().map(|&member| member as u32));
+        if let Some(at) = predecessors.iter().position(is_outside) {
+            let (vertex, stray) = (k + at / k, predecessors[at]);
+            bail!(
+                Invalid,
+                "vertex {vertex} has the predecessor {stray}, which is not from 0 to {last}"
+            );
         }
+        template.predecessors.extend(predecessors.iter().map(|&member| member as u32));
+        unrolled(
+            k,
+            #[inline(always)]
+            |k| template.predecessors.chunks_exact_mut(k).for_each(sort_few),
+        );
         for &[a, b] in edges.iter().filter(|&&edge| edge != PADDING_EDGE) {
             if is_outside(&a) || is_outside(&b) {
                 bail!(Invalid, "the edge ({a}, {b}) has an end that is not from 0 to {last}");
@@ -68,6 +73,16 @@ impl Graph {
         CellList::default().build_chain(points, cutoff, &mut self.instance.template)?;
         (self.edges.n, self.stated) = (points.len(), Stated::ValidTemplate);
         Ok(())
+    }
+}
+
+/// An insertion sort without branches, which sets in random order would mispredict.
+#[inline(always)]
+pub fn sort_few(set: &mut [impl Copy + Ord]) {
+    for last in 1..set.len() {
+        for at in (0..last).rev() {
+            (set[at], set[at + 1]) = (set[at].min(set[at + 1]), set[at].max(set[at + 1]));
+        }
     }
 }
 

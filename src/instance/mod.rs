@@ -16,7 +16,7 @@ mod validate;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use arrays::PADDING_EDGE;
+pub(crate) use arrays::{PADDING_EDGE, sort_few};
 pub use atom::Atom;
 pub(crate) use atom::printable;
 pub use details::Instance;

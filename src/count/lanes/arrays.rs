@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::packed::{Known, Packed};
-use crate::instance::PADDING_EDGE;
+use crate::instance::{PADDING_EDGE, sort_few};
 use crate::simd::{unrolled, vectorized};
 
 /// The sizes that the templates in two arrays share.
@@ -115,14 +115,4 @@ fn keep_pruning(
         len += usize::from(is_new(upper * n + lower) & !is_implied);
     }
     is_valid.then_some(len as u16)
-}
-
-/// An insertion sort without branches, which sets in random order would mispredict.
-#[inline(always)]
-fn sort_few(set: &mut [u8]) {
-    for last in 1..set.len() {
-        for at in (0..last).rev() {
-            (set[at], set[at + 1]) = (set[at].min(set[at + 1]), set[at].max(set[at + 1]));
-        }
-    }
 }
