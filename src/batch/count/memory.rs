@@ -4,7 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use super::row::{CountRow, Counted};
 use super::table::RowValues;
-use crate::batch::error::{RunError, RunResult};
+use crate::batch::error::RunResult;
 use crate::batch::options::RunOptions;
 use crate::batch::pipeline::{self, Outlet};
 use crate::batch::summary::{Summary, Tally};
@@ -72,12 +72,7 @@ impl Numbered {
         options.progress.start(Some(share.end - share.start));
         pipeline::run(options, jobs, new_worker, work, &mut |parcel| {
             tally.merge(&parcel.tally);
-            parcel
-                .results
-                .rows()
-                .try_for_each(&mut visit)
-                .continue_value()
-                .ok_or(RunError::Cancelled)
+            parcel.results.pass_to(&mut visit)
         })?;
         tally.has_ranks = self.method != Method::Sweep;
         Ok(Summary(tally))

@@ -12,7 +12,7 @@ mod worker;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super::error::{RunError, RunResult, refuse};
+use super::error::{RunResult, refuse};
 use super::inputs::Inputs;
 use super::jobs::{Checkpoint, Grain, Pass};
 use super::output::Output;
@@ -109,7 +109,7 @@ impl Batch {
     ///
     /// # Errors
     ///
-    /// If an option is out of range. A break is [`RunError::Cancelled`].
+    /// If an option is out of range. A break is [`RunError::Cancelled`](super::RunError::Cancelled).
     pub fn count_each(
         &self,
         method: Method,
@@ -118,12 +118,7 @@ impl Batch {
         let (inputs, options) =
             (Inputs::gather(self, &[])?, CountOptions { method, ..CountOptions::default() });
         self.count_into(&inputs, Checkpoint::default(), &options, TypedRows, |parcel, _| {
-            parcel
-                .results
-                .rows()
-                .try_for_each(&mut visit)
-                .continue_value()
-                .ok_or(RunError::Cancelled)
+            parcel.results.pass_to(&mut visit)
         })
     }
 

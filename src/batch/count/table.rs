@@ -1,8 +1,9 @@
 //! The rows of a count, kept as values.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use super::row::{CountRow, Counted, OkRow, RowSink};
+use crate::batch::error::{RunError, RunResult};
 use crate::batch::results::{Parcel, Results};
 use crate::count::Counter;
 use crate::count::backlog::Backlog;
@@ -49,6 +50,11 @@ impl RowValues {
         backlog.settle(counter, |row, count| {
             self.entries[row].result.iter_mut().for_each(|counted| counted.bounds = count.into());
         });
+    }
+
+    /// A break stops the run.
+    pub fn pass_to(&self, visit: impl FnMut(CountRow) -> ControlFlow<()>) -> RunResult {
+        self.rows().try_for_each(visit).continue_value().ok_or(RunError::Cancelled)
     }
 
     #[inline]
