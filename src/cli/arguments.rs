@@ -6,12 +6,12 @@ use std::num::NonZero;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-use crate::batch::{Batch, Output, Pick, RunOptions, Wording};
-use crate::{Format, Intervals, Orders, ReadOptions};
 use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::outcome::Stop;
+use crate::batch::{Batch, Output, Pick, RunOptions, Wording};
+use crate::{Format, Intervals, Orders, ReadOptions};
 
 pub const FORMATS: [(&str, Format); 3] =
     [("ddgp", Format::Binary), ("jsonl", Format::JsonLines), ("nmr", Format::DistanceList)];

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::EdgeChoice;
-use crate::batch::{AugmentOptions, Shard};
 use clap::Args;
 
 use super::arguments::{InputFlags, OutputFlag, side_output};
 use super::outcome::Outcome;
 use super::report;
+use crate::EdgeChoice;
+use crate::batch::{AugmentOptions, Shard};
 
 #[derive(Args)]
 #[command(

@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use crate::batch::{self, Condition, Keep, Shard};
-use crate::{Family, Pruning};
 use clap::Args;
 
 use super::arguments::{OutputFlag, Threads, one_of, range, side_output, whole};
 use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
+use crate::batch::{self, Condition, Keep, Shard};
+use crate::{Family, Pruning};
 
 #[derive(Args)]
 #[command(

@@ -1,11 +1,11 @@
 //! `ddgp convert`
 
-use crate::{Format, Intervals, Orders};
 use clap::Args;
 
 use super::arguments::{Choice, FORMATS, InputFlags, OutputFlag, named};
 use super::outcome::Outcome;
 use super::report;
+use crate::{Format, Intervals, Orders};
 
 #[derive(Args)]
 #[command(

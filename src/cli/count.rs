@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::Method;
-use crate::batch::{CountOptions, Shard};
 use clap::Args;
 
 use super::arguments::{InputFlags, OutputFlag, one_of, side_output};
 use super::outcome::Outcome;
 use super::report;
+use crate::Method;
+use crate::batch::{CountOptions, Shard};
 
 #[derive(Args)]
 #[command(

@@ -1,10 +1,10 @@
 //! The arguments that `generate` and `census` share.
 
-use crate::{Family, Recipe};
 use clap::Args;
 
 use super::arguments::whole;
 use super::outcome::Stop;
+use crate::{Family, Recipe};
 
 #[derive(Args)]
 pub struct Draw {

@@ -1,11 +1,11 @@
 //! `ddgp explain`
 
-use crate::View;
-use crate::batch::Pick;
 use clap::Args;
 
 use super::arguments::{Choice, InputFlags, OutputFlag, named};
 use super::outcome::{Outcome, Stop};
+use crate::View;
+use crate::batch::Pick;
 
 const VIEWS: [(&str, View); 5] = [
     ("text", View::Text),

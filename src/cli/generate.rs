@@ -2,14 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use crate::batch::{Shard, generate};
-use crate::{Family, Format, Pruning};
 use clap::Args;
 
 use super::arguments::{FORMATS, OutputFlag, Threads, named, one_of, range};
 use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
+use crate::batch::{Shard, generate};
+use crate::{Family, Format, Pruning};
 
 #[derive(Args)]
 #[command(

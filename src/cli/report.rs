@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use crate::batch::{Progress, RunError, RunOptions, Shard, Summary};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::outcome::Outcome;
+use crate::batch::{Progress, RunError, RunOptions, Shard, Summary};
 
 const HISTOGRAM_ROWS: usize = 12;
 const BAR_STEPS: u64 = 1 << 20;

@@ -4,14 +4,14 @@ use std::io;
 use std::path::PathBuf;
 use std::process::Command;
 
-use crate::scale::{self, Contender, Measurement, Study};
-use crate::{Family, Method, Pruning};
 use clap::Args;
 use clap::builder::TypedValueParser;
 
 use super::arguments::{OutputFlag, one_of, side_output, whole};
 use super::outcome::{Outcome, print};
 use super::report;
+use crate::scale::{self, Contender, Measurement, Study};
+use crate::{Family, Method, Pruning};
 
 #[derive(Args)]
 #[command(

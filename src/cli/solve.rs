@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use crate::batch::{Shard, Solutions, SolveRequest};
-use crate::{Intervals, Orders, SolveOptions};
 use clap::Args;
 
 use super::arguments::{InputFlags, OutputFlag, side_output, whole};
 use super::outcome::Outcome;
 use super::report;
+use crate::batch::{Shard, Solutions, SolveRequest};
+use crate::{Intervals, Orders, SolveOptions};
 
 #[derive(Args)]
 #[command(

@@ -1,12 +1,12 @@
 //! `ddgp verify`
 
-use crate::VerifyOptions;
-use crate::batch::Shard;
 use clap::Args;
 
 use super::arguments::{InputFlags, OutputFlag, whole};
 use super::outcome::Outcome;
 use super::report;
+use crate::VerifyOptions;
+use crate::batch::Shard;
 
 #[derive(Args)]
 #[command(
