@@ -4,23 +4,9 @@
 //! may call it at once. It counts rows and columns in a C `int` and aborts when memory runs out;
 //! the callers' size limits keep clear of both.
 
-use std::sync::Once;
-
 use m4ri_rust::friendly::BinMatrix;
 
 use super::dense::BitMatrix;
-
-unsafe extern "C" {
-    fn m4ri_build_all_codes();
-}
-
-/// M4RI builds its Gray codes before `main`, unless the program has put that off, as ours does.
-fn build_codes() {
-    static BUILT: Once = Once::new();
-    // SAFETY: it only reads a pointer if the codes are there. If they are not, no other thread is
-    // in M4RI: a program that puts them off reaches it only through this module.
-    BUILT.call_once(|| unsafe { m4ri_build_all_codes() });
-}
 
 impl BitMatrix {
     /// [`BitMatrix::echelonize`] by the Method of Four Russians.
@@ -28,7 +14,6 @@ impl BitMatrix {
         let mut rank = 0;
         // `BinMatrix` panics on an empty matrix.
         if self.rows() > 0 && self.columns() > 0 {
-            build_codes();
             let rows: Vec<_> = (0..self.rows()).map(|row| self.row(row)).collect();
             let mut matrix = BinMatrix::from_slices(&rows, self.columns());
             rank = matrix.echelonize();

@@ -119,7 +119,7 @@ fn ids_stay_text_everywhere() {
     );
 }
 
-/// The binary has M4RI build its tables on first use, which two threads may come to at once.
+/// Several threads are in M4RI at once.
 #[cfg(feature = "m4ri")]
 #[test]
 fn matrices_that_reach_m4ri_give_the_same_rows() {
