@@ -170,7 +170,11 @@ impl Error {
     /// Of nested inputs, such as a control file and its list, the position is in the innermost.
     #[cold]
     pub(crate) fn in_input(self, name: impl Display) -> Self {
-        self.at(&name).located(|position| _ = position.input.get_or_insert(name.to_string()))
+        match name.to_string() {
+            // A caller's graphs and arrays have none.
+            name if name.is_empty() => self,
+            name => self.at(&name).located(|position| _ = position.input.get_or_insert(name)),
+        }
     }
 
     #[cold]

@@ -57,7 +57,7 @@ trial=$(mktemp -d)
 trap 'rm -rf "$trial"' EXIT
 run "0/$((1 << 62))" "$trial/part" 2>"$trial/log" || { cat "$trial/log" >&2 && exit 2; }
 ! grep '^missing: ' "$trial/log" >&2 || fail "some input does not exist on this node, or is an empty folder"
-inputs=$(sed -n 's/^a shard of //p' "$trial/log")
+inputs_seen() { sed -n 's/^a shard of //p' "$trial/log"; }
 
 mkdir -p -- "$folder"
 part=$(realpath -- "$folder")/part-$task
@@ -67,14 +67,15 @@ fi
 [[ -s $part.job ]] || printf '%s\n' "$job" >"$part.job"
 if [[ -e $part.done ]]; then
     # A row that was not ok may be so now, if a file has come back or become readable.
-    [[ $(head -n 2 "$part.done") != "code=0"$'\n'"inputs=$inputs" ]] || exit 0
+    [[ $(head -n 2 "$part.done") != "code=0"$'\n'"inputs=$(inputs_seen)" ]] || exit 0
     rm -f "$part".{done,csv}
 fi
 
 # Exit code 1 means that some row is not ok. The part is complete all the same.
 code=0
-run "$task/$parts" "$part" || code=$?
+{ run "$task/$parts" "$part" 2>&1 >&3 | tee "$trial/log" >&2; } 3>&1 || code=$?
 ((code <= 1)) || exit "$code"
 shopt -s nullglob
-printf 'code=%s\ninputs=%s\nchecksum=%s\n' "$code" "$inputs" "$(cat "$part".*csv "$part".*jsonl | cksum)" >"$part.partial"
+printf 'code=%s\ninputs=%s\nchecksum=%s\nincomplete=%s\n' "$code" "$(inputs_seen)" \
+    "$(cat "$part".*csv "$part".*jsonl | cksum)" "$(grep -c '^incomplete: ' "$trial/log" || true)" >"$part.partial"
 mv "$part.partial" "$part.done"

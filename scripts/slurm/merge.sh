@@ -19,7 +19,7 @@ jobs=(part-*.job)
 [[ ${#jobs[@]} -gt 0 ]] || fail "$1 holds no parts"
 { read -r parts && read -r mode _; } <"${jobs[0]}"
 
-unfinished=() worst=0
+unfinished=() incomplete=() worst=0
 for ((task = 0; task < parts; task++)); do
     part=part-$task
     if [[ ! -e $part.done ]]; then
@@ -32,10 +32,16 @@ for ((task = 0; task < parts; task++)); do
     if [[ $(cat /dev/null "$part".*csv "$part".*jsonl | cksum || true) != "$checksum" ]]; then
         fail "$part has changed since it was finished; delete $part.* and submit task $task again"
     fi
+    ! grep -qx incomplete=1 "$part.done" || incomplete+=("$task")
     worst=$((worst | code))
 done
 if [[ ${#unfinished[@]} -gt 0 ]]; then
     fail "parts are missing or incomplete; submit again with --array=$(IFS=, && echo "${unfinished[*]}")"
+fi
+
+if [[ ${#incomplete[@]} -gt 0 ]]; then
+    echo "merge.sh: the system failed to read some inputs; to try them again, submit with" \
+        "--array=$(IFS=, && echo "${incomplete[*]}")" >&2
 fi
 
 bodies() {

@@ -63,7 +63,7 @@ CONF
 
 node_is_idle() { [[ $(sinfo -h -o %T 2>/dev/null) == idle ]]; }
 queue_is_empty() { [[ -z $(squeue -h) ]]; }
-has_checkpoint() { grep -qs '"jobs":[1-9]' "$1"; }
+has_checkpoint() { grep -qs '"standing"' "$1"; }
 submit() { sbatch --parsable --array="$1" "$scripts/count.sbatch" "${@:2}"; }
 
 # Merges the folder $2, expecting the exit code $1.
@@ -127,6 +127,32 @@ submit 0-1 mended 2 count later.jsonl >/dev/null
 wait_until queue_is_empty
 merge 1 mended
 expect_whole mended
+
+echo "a node that cannot map its input, and one that cannot read it"
+cc -shared -fPIC "$scripts/../../tests/cli/failures.c" -o failures.so -ldl
+printf '#!/bin/sh\nLD_PRELOAD=%q exec %q "$@"\n' "$scratch/failures.so" "$DDGP" >failing
+chmod +x failing
+mkdir in
+"$DDGP" generate --family glued --n 8-30 --count 20000 -o in/a.ddgp 2>/dev/null
+"$DDGP" count in/a.ddgp -o whole.csv --summary whole.summary 2>/dev/null
+DDGP=$scratch/failing FAIL_MAP=1 submit 0-1 nodes 3 count in/a.ddgp >/dev/null
+DDGP=$scratch/failing FAIL_MAP=1 FAIL_READ=5 submit 2 nodes 3 count in/a.ddgp >/dev/null
+wait_until queue_is_empty
+merge 1 nodes
+grep -q -- "failed to read.*--array=2$" merge.log
+submit 2 nodes 3 count in/a.ddgp >/dev/null
+wait_until queue_is_empty
+merge 0 nodes
+expect_whole nodes
+
+echo "inputs that changed their names but not their size"
+for task in 0 1; do
+    cp later.jsonl "in/$task.jsonl"
+    submit "$task" renamed 2 count in >/dev/null
+    wait_until queue_is_empty
+    rm "in/$task.jsonl"
+done
+merge 2 renamed
 
 echo "a whole node without -c, and rows of generated instances"
 printf '#!/bin/sh\necho "$*" >>%q\nexec %q "$@"\n' "$scratch/calls" "$DDGP" >spy

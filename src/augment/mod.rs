@@ -6,6 +6,7 @@ mod fewest;
 mod parts;
 #[cfg(feature = "scale")]
 mod plot;
+mod share;
 mod shortest;
 
 #[cfg(test)]
@@ -14,6 +15,5 @@ mod tests;
 pub(crate) use augmenter::Augmenter;
 pub use augmenter::{Addition, Augmentation, EdgeChoice, augment};
 #[cfg(feature = "scale")]
-pub(crate) use plot::UniqueShare;
-#[cfg(feature = "scale")]
 pub use plot::plot_unique_cutoffs;
+pub(crate) use share::UniqueShare;

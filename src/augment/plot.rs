@@ -1,14 +1,11 @@
-//! The share of a batch that is unique at each cutoff, as a tally and a picture.
-
-use std::collections::BTreeMap;
+//! The share of a batch that is unique at each cutoff, as a picture.
 
 use plotters::prelude::*;
 
+use super::share::UniqueShare;
 use crate::plot::{self, Area, Drawn, FONT, style};
 
 const SIZE: (u32, u32) = (720, 440);
-/// A cutoff is rounded up to 14 bits of its mantissa, so the tally stays small in any unit of length.
-const DROPPED_BITS: u32 = 52 - 14;
 /// The curve is drawn at this many cutoffs, about one to a pixel.
 const SAMPLES: u32 = 640;
 /// The axis reaches beyond the cutoffs by this share of their range.
@@ -23,36 +20,13 @@ pub fn plot_unique_cutoffs(cutoffs: impl IntoIterator<Item = f64>) -> String {
     share.svg()
 }
 
-/// How many instances become unique at each cutoff.
-#[derive(Clone, Debug, Default)]
-pub struct UniqueShare {
-    /// By the leading bits of the cutoff, which order it.
-    instances: BTreeMap<u64, u64>,
-}
-
 impl UniqueShare {
-    pub fn add(&mut self, unique_cutoff: f64) {
-        let leading_bits = unique_cutoff.to_bits().div_ceil(1 << DROPPED_BITS);
-        *self.instances.entry(leading_bits).or_default() += 1;
-    }
-
-    /// Each cutoff, ascending, with the percentage that is unique there.
-    fn steps(&self, total: u64) -> Vec<(f64, f64)> {
-        let mut unique = 0;
-        let step = |(&bits, &instances): (&u64, &u64)| {
-            unique += instances;
-            (f64::from_bits(bits << DROPPED_BITS), 100.0 * unique as f64 / total as f64)
-        };
-        self.instances.iter().map(step).collect()
-    }
-
     pub fn svg(&self) -> String {
         plot::svg(SIZE, |root| self.draw(root))
     }
 
     fn draw(&self, root: &Area) -> Drawn {
-        let total = self.instances.values().sum();
-        let steps = self.steps(total);
+        let (total, steps) = self.steps();
         let share_at = |x: f64| {
             steps[..steps.partition_point(|step| step.0 <= x)].last().map_or(0.0, |step| step.1)
         };

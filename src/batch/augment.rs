@@ -4,16 +4,15 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use super::error::{RunResult, refuse};
-use super::inputs::Inputs;
-use super::jobs::{Grain, Worker};
+use super::jobs::Grain;
+use super::journal::{Journal, Outputs};
 use super::output::Output;
 use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::{Results, push_failure};
 use super::summary::Summary;
-#[cfg(feature = "scale")]
-use crate::augment::UniqueShare;
-use crate::augment::{Addition, Augmenter, EdgeChoice};
+use super::worker::Worker;
+use crate::augment::{Addition, Augmenter, EdgeChoice, UniqueShare};
 use crate::count::Count;
 use crate::format::csv::{push_float, push_integer, push_text};
 use crate::format::decode::Detail;
@@ -48,31 +47,24 @@ impl Batch {
             refuse!("a plot needs a build with the `scale` feature");
         }
         let outputs: Vec<_> = output.path().into_iter().chain(options.plot.as_deref()).collect();
-        let inputs = Inputs::gather(self, &outputs)?;
+        let run = self.prepare(&outputs, Detail::Atoms, Grain::COARSE)?;
         #[cfg(feature = "scale")]
-        let mut plot = match &options.plot {
-            Some(path) => Some((Output::file(path).open_hidden()?, UniqueShare::default())),
-            None => None,
-        };
-        let mut rows = output.open()?;
-        rows.put(HEADER.as_bytes())?;
-        let tally = self.run_workers(
-            self.pass(&inputs, Grain::COARSE, Detail::Atoms),
+        let plot =
+            options.plot.as_ref().map(|path| Output::file(path).open_hidden()).transpose()?;
+        let state = UniqueShare::default();
+        let outputs = Outputs { main: output, header: Some(HEADER.into()), side: None, state };
+        let mut journal = Journal::open(&run, options.choice, outputs)?;
+        let summary = journal.record(
+            &run,
             || AugmentWorker { choice: options.choice, ..AugmentWorker::default() },
-            |parcel, _| {
-                #[cfg(feature = "scale")]
-                if let Some((_, share)) = &mut plot {
-                    parcel.results.unique_cutoffs.iter().for_each(|&cutoff| share.add(cutoff));
-                }
-                rows.send(&parcel.results.rows)
+            |parcel, journal| {
+                parcel.results.unique_cutoffs.iter().for_each(|&cutoff| journal.state.add(cutoff));
+                journal.write(&parcel.results.rows)
             },
         )?;
         #[cfg(feature = "scale")]
-        if let Some((mut file, share)) = plot {
-            file.put(share.svg().as_bytes())?;
-            file.finish()?;
-        }
-        rows.finish().map(|()| Summary(tally))
+        plot.map(|file| file.finish_with(journal.state.svg().as_bytes())).transpose()?;
+        journal.finish().map(|()| summary)
     }
 }
 

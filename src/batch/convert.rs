@@ -1,14 +1,14 @@
 //! The `convert` run.
 
 use super::error::{RunError, RunResult};
-use super::inputs::Inputs;
-use super::jobs::{Grain, Worker};
+use super::jobs::Grain;
 use super::output::{Destination, Output};
 use super::pick::Pick;
 use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::Encoded;
 use super::summary::Summary;
+use super::worker::Worker;
 use crate::error::Error;
 use crate::format::decode::Detail;
 use crate::format::{Format, WriteError, Writer};
@@ -30,23 +30,21 @@ impl Batch {
         output: Output,
         mut on_failure: impl FnMut(&Error) + Send,
     ) -> RunResult<Summary> {
-        let inputs = Inputs::gather(self, output.path().as_slice())?;
+        let run = self.prepare(output.path().as_slice(), Detail::Atoms, Grain::COARSE)?;
         let destination = output.open_hidden()?;
         let name = destination.name.clone();
         let mut writer = Writer::new(destination, format);
-        let pass = self.pass(&inputs, Grain::COARSE, Detail::Atoms);
-        let tally = self.run_workers(
-            pass,
+        let summary = run.drive(
             || Converter(format),
-            |parcel, _| {
+            |parcel| {
                 parcel.results.faults.iter().for_each(&mut on_failure);
                 write_items(&parcel.results, &mut writer, &name)
             },
         )?;
-        if tally.failures == 0 || tally.failures < tally.instances {
+        if summary.failures() == 0 || summary.failures() < summary.instances() {
             writer.finish().map_err(RunError::writing(name))?.finish()?;
         }
-        Ok(Summary(tally))
+        Ok(summary)
     }
 
     /// Writes one instance in `format`.
@@ -73,7 +71,7 @@ impl Batch {
     }
 }
 
-struct Converter(Format);
+pub struct Converter(pub Format);
 
 impl Worker for Converter {
     type Results = Encoded;

@@ -2,16 +2,22 @@
 
 use std::fmt::Write;
 
-use super::convert::write_items;
+use super::convert::{Converter, write_items};
 use super::error::{RunError, RunResult, refuse};
+use super::input::Input;
+use super::inputs::Inputs;
+use super::jobs::Grain;
 use super::options::RunOptions;
 use super::output::Output;
-use super::pipeline::{self, Outlet};
+use super::pipeline::Outlet;
 use super::results::Encoded;
-use super::summary::{Summary, Tally};
+use super::run::Run;
+use super::summary::Summary;
+use super::worker::Worker;
+use crate::format::decode::Detail;
 use crate::format::{Format, Writer};
-use crate::generate::{Recipe, Workspace};
-use crate::instance::Instance;
+use crate::generate::Recipe;
+use crate::read::loader::Loaded;
 
 /// Writes the first `count` instances of `recipe`, or one shard of them.
 ///
@@ -41,39 +47,35 @@ pub fn generate(
     if count >= 1 << 63 {
         refuse!("{count} instances are more than can be numbered");
     }
-    let (share, step) = (options.shard.of(count), recipe.instances_per_job());
-    let work = |(workspace, instance): &mut (Workspace, Instance),
-                first: u64,
-                outlet: &mut Outlet<Encoded>| {
-        let (parcel, end) = (&mut outlet.parcel, share.end.min(first + step as u64));
-        (parcel.reached, parcel.tally.instances) = (end - share.start, end - first);
-        for index in first..end {
-            let encoded = recipe.fill(index, workspace, instance).and_then(|()| {
-                // Unlike a binary file, a shard in JSON has no other record of its place.
-                if format == Format::JsonLines {
-                    let _ = write!(instance.id, "{}", index + 1);
-                }
-                format.encode(instance, &mut parcel.results.items)
-            });
-            match encoded {
-                Ok(()) => parcel.results.end_item(),
-                Err(error) => {
-                    parcel.results.faults.push(error.at(format_args!("instance {}", index + 1)))
-                }
-            }
-        }
-    };
+    let series = Input::generated(&recipe.family.to_string(), recipe.clone(), count);
+    let inputs = Inputs::of_series([series], options.shard);
+    // Small enough for a job's text to fit in its parcel, lengths and all.
+    let grain = Grain { series_edges: 1 << 15, ..Grain::COARSE };
+    let run = Run { finds_orders: false, ..Run::new(options, inputs, Detail::Atoms, grain) };
     let destination = output.open_hidden()?;
-    let (name, mut tally) = (destination.name.clone(), Tally::default());
-    let mut writer = Writer::numbered_after(destination, format, share.start);
-    options.progress.start(Some(share.end - share.start));
-    pipeline::run(options, share.clone().step_by(step), Default::default, work, &mut |parcel| {
-        tally.merge(&parcel.tally);
-        match parcel.results.faults.first() {
+    let name = destination.name.clone();
+    let mut writer = Writer::numbered_after(destination, format, options.shard.of(count).start);
+    let summary = run.drive(
+        || Numbering(Converter(format)),
+        |parcel| match parcel.results.faults.first() {
             Some(fault) => Err(fault.clone().into()),
             None => write_items(&parcel.results, &mut writer, &name),
-        }
-    })?;
+        },
+    )?;
     writer.finish().map_err(RunError::writing(name))?.finish()?;
-    Ok(Summary(tally))
+    Ok(summary)
+}
+
+/// Unlike a binary file, a shard in JSON has no other record of its place than its ids.
+struct Numbering(Converter);
+
+impl Worker for Numbering {
+    type Results = Encoded;
+
+    fn take(&mut self, loaded: Loaded, outlet: &mut Outlet<Encoded>) {
+        if self.0.0 == Format::JsonLines {
+            let _ = write!(loaded.buffer.id, "{}", loaded.position);
+        }
+        self.0.take(loaded, outlet);
+    }
 }

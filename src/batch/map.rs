@@ -5,12 +5,12 @@ use std::mem;
 use std::ops::ControlFlow;
 
 use super::error::{RunError, RunResult};
-use super::inputs::Inputs;
-use super::jobs::{Grain, Worker};
+use super::jobs::Grain;
 use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::Results;
 use super::summary::Summary;
+use super::worker::Worker;
 use crate::error::Result;
 use crate::format::decode::Detail;
 use crate::format::origin::Id;
@@ -41,19 +41,15 @@ impl Batch {
         work: impl Fn(&Ordered) -> Result<T> + Sync,
         mut visit: impl FnMut(Id, Result<T>) -> ControlFlow<()> + Send,
     ) -> RunResult<Summary> {
-        let inputs = Inputs::gather(self, &[])?;
-        let pass = self.pass(&inputs, Grain::FINE, Detail::Atoms);
-        let tally = self.run_workers(
-            pass,
+        self.prepare(&[], Detail::Atoms, Grain::FINE)?.drive(
             || Mapper(&work),
-            |parcel, _| {
+            |parcel| {
                 let mut results = parcel.results.results.take().into_iter();
                 let flow = results
                     .try_for_each(|(id, position, result)| visit(Id::new(&id, position), result));
                 flow.continue_value().ok_or(RunError::Cancelled)
             },
-        )?;
-        Ok(Summary(tally))
+        )
     }
 }
 
@@ -70,6 +66,8 @@ impl<T> Default for Mapped<T> {
 }
 
 impl<T: Send> Results for Mapped<T> {
+    const COME_FROM_THE_CALLER: bool = true;
+
     fn bytes(&self) -> usize {
         self.bytes
     }

@@ -11,7 +11,10 @@ use super::place::{Target, copy_access, hidden_beside, open_locked};
 const BUFFER_BYTES: usize = 1 << 15;
 
 /// The destination of a run's results.
-pub struct Output<'a>(Medium<'a>);
+pub struct Output<'a> {
+    medium: Medium<'a>,
+    pub(super) resumes: bool,
+}
 
 enum Medium<'a> {
     Stream(&'a mut (dyn Write + Send)),
@@ -21,16 +24,23 @@ enum Medium<'a> {
 impl<'a> Output<'a> {
     /// Any writer. It is buffered, and flushed at the end.
     pub fn stream(writer: &'a mut (dyn Write + Send)) -> Self {
-        Self(Medium::Stream(writer))
+        Self { medium: Medium::Stream(writer), resumes: false }
     }
 
     /// A file, which is replaced unless it is an input.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self(Medium::File(path.into()))
+        Self { medium: Medium::File(path.into()), resumes: false }
+    }
+
+    /// With `resumes`, a count, census, augment, solve or verify continues the interrupted run that
+    /// wrote this file, or starts one if there is none.
+    #[must_use]
+    pub fn resuming(self, resumes: bool) -> Self {
+        Self { resumes: self.resumes || resumes, ..self }
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {
-        match &self.0 {
+        match &self.medium {
             Medium::Stream(_) => None,
             Medium::File(path) => Some(path),
         }
@@ -43,7 +53,7 @@ impl<'a> Output<'a> {
 
     /// For rows, which are of use as they come.
     pub(crate) fn open(self) -> RunResult<Destination<'a>> {
-        let path = match self.0 {
+        let path = match self.medium {
             Medium::Stream(writer) => {
                 return Ok(Destination::new("the output".into(), Box::new(writer)));
             }
@@ -62,9 +72,26 @@ impl<'a> Output<'a> {
         ))
     }
 
+    /// [`Self::open`], but that a regular file is locked, and keeps its contents.
+    pub(super) fn open_intact(self) -> RunResult<Destination<'a>> {
+        match self.regular_path() {
+            Some(path) => Destination::of_file(path, open_locked(path, path)?),
+            None => self.open(),
+        }
+    }
+
     /// For a file that must not be taken for complete before it is: it is written under a hidden
     /// name, and renamed by [`Destination::finish`]. Through a link, it is the target that is replaced.
     pub(crate) fn open_hidden(self) -> RunResult<Destination<'a>> {
+        let mut destination = self.open_hidden_intact()?;
+        destination.outlives_failure = false;
+        let emptied = destination.file.as_ref().map_or(Ok(()), |file| file.set_len(0));
+        emptied.map_err(RunError::writing(&destination.name))?;
+        Ok(destination)
+    }
+
+    /// The same, with what an interrupted run left under that name.
+    pub(super) fn open_hidden_intact(self) -> RunResult<Destination<'a>> {
         let Some((path, Target::File(target))) = self.path().map(|path| (path, Target::of(path)))
         else {
             return self.open();
@@ -81,17 +108,16 @@ impl<'a> Output<'a> {
             Err(RunError::Write { source, .. })
                 if earlier.is_some() && source.kind() == io::ErrorKind::PermissionDenied =>
             {
-                return self.open();
+                return self.open_intact();
             }
             opened => opened?,
         };
-        let rename = Some(Rename { hidden, target });
-        earlier
-            .map_or(Ok(()), |earlier| copy_access(&earlier, &file))
-            .and(file.set_len(0))
-            .map_err(failed())?;
-        let mut destination = Destination::new(path.display().to_string(), Box::new(file));
-        destination.rename = rename;
+        let is_empty = file.metadata().is_ok_and(|about| about.len() == 0);
+        let copied = earlier.map_or(Ok(()), |earlier| copy_access(&earlier, &file));
+        let mut destination = Destination::of_file(path, file)?;
+        destination.rename = Some(Rename { hidden, target });
+        destination.outlives_failure = !is_empty;
+        copied.map_err(failed())?;
         Ok(destination)
     }
 
@@ -114,12 +140,24 @@ struct Rename {
 pub struct Destination<'a> {
     pub name: String,
     writer: BufWriter<Box<dyn Write + Send + 'a>>,
+    /// What `writer` writes to, if that is a regular file. The two share their position.
+    pub(super) file: Option<File>,
     rename: Option<Rename>,
+    /// Whether its hidden file stays if the run fails, for another to go on with.
+    pub(super) outlives_failure: bool,
 }
 
 impl<'a> Destination<'a> {
     fn new(name: String, writer: Box<dyn Write + Send + 'a>) -> Self {
-        Self { name, writer: BufWriter::with_capacity(BUFFER_BYTES, writer), rename: None }
+        let writer = BufWriter::with_capacity(BUFFER_BYTES, writer);
+        Self { name, writer, file: None, rename: None, outlives_failure: false }
+    }
+
+    fn of_file(path: &Path, file: File) -> RunResult<Self> {
+        let twin = file.try_clone().map_err(RunError::writing(path.display()))?;
+        let mut destination = Self::new(path.display().to_string(), Box::new(twin));
+        destination.file = Some(file);
+        Ok(destination)
     }
 
     pub fn put(&mut self, bytes: &[u8]) -> RunResult {
@@ -159,7 +197,7 @@ impl Write for Destination<'_> {
 
 impl Drop for Destination<'_> {
     fn drop(&mut self) {
-        if let Some(Rename { hidden, .. }) = &self.rename {
+        if let (Some(Rename { hidden, .. }), false) = (&self.rename, self.outlives_failure) {
             let _ = fs::remove_file(hidden);
         }
     }

@@ -1,9 +1,9 @@
 //! One instance out of a batch.
 
 use std::io::Write;
+use std::path::Path;
 
 use super::error::{RunError, RunResult, refuse};
-use super::inputs::Inputs;
 use super::jobs::{Grain, Task, jobs};
 use super::output::Output;
 use super::plan::Batch;
@@ -46,7 +46,7 @@ impl Batch {
     ///
     /// As that does.
     pub fn pick_ordered(&self, pick: &Pick) -> RunResult<Ordered> {
-        self.find(pick, &Inputs::gather(self, &[])?).map(Ordered)
+        self.find(pick, &[]).map(Ordered)
     }
 
     /// Writes an [`Explanation`] of one instance, or without cliques a [`BoundsExplanation`].
@@ -71,16 +71,17 @@ impl Batch {
     }
 
     pub(super) fn pick_clear_of(&self, pick: &Pick, output: &Output) -> RunResult<Instance> {
-        self.find(pick, &Inputs::gather(self, output.path().as_slice())?)
+        self.find(pick, output.path().as_slice())
     }
 
-    fn find(&self, pick: &Pick, inputs: &Inputs) -> RunResult<Instance> {
-        let mut loader = Loader::new(&self.read, Detail::Atoms);
+    fn find(&self, pick: &Pick, outputs: &[&Path]) -> RunResult<Instance> {
+        let run = self.prepare(outputs, Detail::Atoms, Grain::COARSE)?;
+        let mut loader = Loader::new(&run.read, run.detail, true);
         let mut search = Lookup { pick, rows: 0, found: None, first_fault: None };
-        for job in jobs(&inputs.list, Grain::COARSE) {
+        for job in jobs(&run.inputs.list, 0, run.grain) {
             match job.task {
-                Task::Generate(recipe, origin, indices) => {
-                    indices.for_each(|index| search.visit(loader.generate(recipe, index, origin)))
+                Task::Make(series, origin, indices) => {
+                    indices.for_each(|index| search.visit(loader.make(series, index, origin)))
                 }
                 task => task
                     .into_chunks(usize::MAX)

@@ -2,9 +2,13 @@
 //!
 //! There is no reader or writer thread. A worker fetches its own job, and whichever worker
 //! finishes the oldest one writes out all that are ready. A fixed stock of parcels bounds memory.
+//!
+//! A worker is a rayon task, so a thread may start one while it waits in a fork of the oldest job.
+//! That worker must not wait for the job beneath it. So one that finds no spare parcel leaves its
+//! thread to the pool, and is called back by the next that finds one.
 
 use std::collections::VecDeque;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 
 use super::error::{RunError, RunResult, refuse};
 use super::options::RunOptions;
@@ -25,7 +29,7 @@ struct Queue<R> {
     /// From that job on, the parcels that are finished.
     ready: VecDeque<Option<Parcel<R>>>,
     spare: Vec<Parcel<R>>,
-    /// The workers that are waiting, since a wake-up costs a system call even if there is none.
+    /// The jobs that wait for their turn, since a wake-up costs a system call even if there is none.
     waiting: usize,
     is_stopped: bool,
     error: Option<RunError>,
@@ -34,7 +38,7 @@ struct Queue<R> {
 struct Conveyor<'a, R> {
     options: &'a RunOptions,
     queue: Mutex<Queue<R>>,
-    changed: Condvar,
+    turned: Condvar,
     sink: Mutex<&'a mut Sink<'a, R>>,
 }
 
@@ -56,9 +60,18 @@ impl<R: Results> Outlet<'_, '_, R> {
 
     #[cold]
     fn stream(&mut self) -> bool {
-        self.parcel.is_partial = true;
-        let is_turn = self.conveyor.wait_until(|queue| queue.oldest == self.number).is_some();
-        is_turn && self.conveyor.write(&mut self.parcel)
+        let mut queue = lock(&self.conveyor.queue);
+        while !queue.is_stopped && queue.oldest != self.number {
+            if R::COME_FROM_THE_CALLER {
+                return true;
+            }
+            queue.waiting += 1;
+            queue = self.conveyor.turned.wait(queue).unwrap_or_else(PoisonError::into_inner);
+            queue.waiting -= 1;
+        }
+        let is_stopped = queue.is_stopped;
+        drop(queue);
+        !is_stopped && self.conveyor.write(&mut self.parcel)
     }
 }
 
@@ -67,38 +80,32 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<R> Conveyor<'_, R> {
-    /// `None` if the run stops first.
-    fn wait_until(&self, holds: impl Fn(&Queue<R>) -> bool) -> Option<MutexGuard<'_, Queue<R>>> {
-        let mut queue = lock(&self.queue);
-        while !queue.is_stopped && !holds(&queue) {
-            queue.waiting += 1;
-            queue = self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner);
-            queue.waiting -= 1;
-        }
-        (!queue.is_stopped).then_some(queue)
-    }
+fn is_locked<T>(mutex: &Mutex<T>) -> bool {
+    matches!(mutex.try_lock(), Err(TryLockError::WouldBlock))
+}
 
+impl<R> Conveyor<'_, R> {
     fn stop(&self, error: Option<RunError>) {
         let mut queue = lock(&self.queue);
-        (queue.is_stopped, queue.error) = (true, queue.error.take().or(error));
-        self.changed.notify_all();
+        queue.is_stopped = true;
+        queue.error = queue.error.take().or(error);
+        self.turned.notify_all();
     }
 }
 
 impl<R: Results> Conveyor<'_, R> {
+    fn take_spare(&self) -> Option<Parcel<R>> {
+        let mut queue = lock(&self.queue);
+        if queue.is_stopped { None } else { queue.spare.pop() }
+    }
+
     /// Empties the parcel into the sink. One that a cancellation may have cut short never gets there.
     fn write(&self, parcel: &mut Parcel<R>) -> bool {
         let written = match self.options.cancel.is_cancelled() {
             true => Err(RunError::Cancelled),
-            false => {
-                self.options.progress.advance(parcel.tally.instances, parcel.reached);
-                lock(&self.sink)(parcel)
-            }
+            false => lock(&self.sink)(parcel),
         };
-        parcel.results.clear();
-        parcel.tally.clear();
-        parcel.is_partial = false;
+        parcel.clear();
         written.map_err(|error| self.stop(Some(error))).is_ok()
     }
 
@@ -115,7 +122,7 @@ impl<R: Results> Conveyor<'_, R> {
             queue.oldest += 1;
             queue.spare.push(parcel);
             if queue.waiting > 0 {
-                self.changed.notify_all();
+                self.turned.notify_all();
             }
         }
     }
@@ -131,8 +138,53 @@ impl<R> Drop for StopOnPanic<'_, '_, R> {
     }
 }
 
-/// Does `work` on every job, with each thread's own workspace, and gives the parcels to `sink`.
-pub fn run<J, W, R: Results>(
+/// A worker's buffers, once it has had a job.
+type Seat<W> = Option<Box<W>>;
+
+/// The workers of a run.
+struct Crew<'c, 'a, J, W, R> {
+    conveyor: &'c Conveyor<'a, R>,
+    jobs: Mutex<&'c mut (dyn Iterator<Item = (u64, J)> + Send)>,
+    /// One for each worker that is away.
+    free_seats: Mutex<Vec<Seat<W>>>,
+    new_workspace: &'c (dyn Fn() -> W + Sync),
+    work: &'c (dyn Fn(&mut W, J, &mut Outlet<R>) + Sync),
+}
+
+impl<J, W: Send, R: Results> Crew<'_, '_, J, W, R> {
+    /// Does jobs until there is none left, or no parcel for one.
+    fn serve<'s>(&'s self, seat: &mut Seat<W>, scope: &rayon::Scope<'s>) {
+        let conveyor = self.conveyor;
+        let _guard = StopOnPanic(conveyor);
+        let mut do_jobs = || {
+            while let Some(parcel) = conveyor.take_spare() {
+                let Some((number, job)) = lock(&self.jobs).next() else { break };
+                self.call_in(scope);
+                let mut outlet = Outlet { parcel, number, conveyor };
+                let workspace = seat.get_or_insert_with(|| (self.new_workspace)().into());
+                (self.work)(workspace, job, &mut outlet);
+                conveyor.deliver(number, outlet.parcel);
+            }
+        };
+        conveyor.options.cancel.watch(|| parallel::busy(&mut do_jobs));
+    }
+
+    /// Starts one more worker, if any is away.
+    fn call_in<'s>(&'s self, scope: &rayon::Scope<'s>) {
+        let Some(mut seat) = lock(&self.free_seats).pop() else { return };
+        scope.spawn(move |scope| {
+            // A worker does wait for the reader, the sink and its turn to stream. So it stays away
+            // if it may lie on a fork of ours, or of the caller's reader or sink.
+            if !(parallel::is_busy() || is_locked(&self.jobs) || is_locked(&self.conveyor.sink)) {
+                self.serve(&mut seat, scope);
+            }
+            lock(&self.free_seats).push(seat);
+        });
+    }
+}
+
+/// Does `work` on every job, with each worker's own workspace, and gives the parcels to `sink`.
+pub fn run<J, W: Send, R: Results>(
     options: &RunOptions,
     jobs: impl Iterator<Item = J> + Send,
     new_workspace: impl Fn() -> W + Sync,
@@ -143,7 +195,6 @@ pub fn run<J, W, R: Results>(
     let threads = pool
         .as_ref()
         .map_or_else(rayon::current_num_threads, rayon::ThreadPool::current_num_threads);
-    let jobs = Mutex::new((0..).zip(jobs.fuse()));
     let parcels = 0..PARCELS_PER_THREAD * threads;
     let queue = Queue {
         oldest: 0,
@@ -157,34 +208,26 @@ pub fn run<J, W, R: Results>(
     let conveyor = Conveyor {
         options,
         queue: queue.into(),
-        changed: Condvar::new(),
+        turned: Condvar::new(),
         sink: Mutex::new(&mut sink),
     };
-    let work_to_the_end = || {
-        let (_guard, mut workspace) = (StopOnPanic(&conveyor), None);
-        let take_parcel = || conveyor.wait_until(|queue| !queue.spare.is_empty())?.spare.pop();
-        while let Some(parcel) = take_parcel() {
-            let Some((number, job)) = lock(&jobs).next() else { break };
-            let mut outlet = Outlet { parcel, number, conveyor: &conveyor };
-            work(workspace.get_or_insert_with(&new_workspace), job, &mut outlet);
-            conveyor.deliver(number, outlet.parcel);
-        }
+    let mut jobs = (0..).zip(jobs.fuse());
+    let crew = Crew {
+        conveyor: &conveyor,
+        jobs: Mutex::new(&mut jobs),
+        free_seats: Mutex::new((1..threads).map(|_| None).collect()),
+        new_workspace: &new_workspace,
+        work: &work,
     };
-    on_every_thread(pool, threads, &|| options.cancel.watch(work_to_the_end));
-    lock(&conveyor.queue).error.take().map_or(Ok(()), Err)
-}
-
-/// Threads that run out of jobs return to the pool, and help with the closures of the rest.
-fn on_every_thread(pool: Option<rayon::ThreadPool>, threads: usize, worker: &(dyn Fn() + Sync)) {
     let start = || {
         rayon::scope(|scope| {
-            for _ in 1..threads {
-                scope.spawn(|_| _ = (!parallel::is_busy()).then(|| parallel::busy(worker)));
-            }
-            parallel::busy(worker);
+            let mut seat = None;
+            crew.serve(&mut seat, scope);
+            lock(&crew.free_seats).push(seat);
         })
     };
-    pool.map_or_else(start, |pool| pool.install(start))
+    pool.map_or_else(start, |pool| pool.install(start));
+    lock(&conveyor.queue).error.take().map_or(Ok(()), Err)
 }
 
 /// `None` if the caller's pool will do.
@@ -237,8 +280,9 @@ mod tests {
 
     #[test]
     fn a_failing_sink_stops_an_endless_run() {
-        let sink =
-            &mut |_: &Parcel<()>| Err(RunError::writing("disk")(std::io::Error::other("full")));
+        let sink = &mut |_: &Parcel<Encoded>| {
+            Err(RunError::writing("disk")(std::io::Error::other("full")))
+        };
         let error = run(&with_threads(3), 0u64.., || (), |(), _, _| {}, sink).unwrap_err();
         assert_eq!(error.to_string(), "cannot write disk: full");
     }
@@ -246,7 +290,7 @@ mod tests {
     #[test]
     #[should_panic(expected = "job five")]
     fn a_panic_does_not_leave_the_others_waiting() {
-        let work = |(): &mut (), job: u64, _: &mut Outlet<()>| assert_ne!(job, 5, "job five");
+        let work = |(): &mut (), job: u64, _: &mut Outlet<Encoded>| assert_ne!(job, 5, "job five");
         let _ = run(&with_threads(3), 0.., || (), work, &mut |_| Ok(()));
     }
 }

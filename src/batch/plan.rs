@@ -1,12 +1,17 @@
 //! What a batch reads, and how.
 
 use std::io::Read;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::error::RunResult;
 use super::input::Input;
+use super::inputs::Inputs;
+use super::jobs::Grain;
 use super::options::RunOptions;
+use super::run::Run;
 use crate::format::ReadOptions;
+use crate::format::decode::Detail;
 use crate::generate::Recipe;
 
 /// Inputs, and how to read them and share them among workers.
@@ -23,7 +28,7 @@ pub struct Batch {
     /// Threads, shard and progress.
     pub run: RunOptions,
     /// The inputs that are no paths.
-    pub(super) supplied: Vec<Arc<Input>>,
+    pub(super) supplied: Vec<Arc<Input<'static>>>,
 }
 
 impl Batch {
@@ -44,6 +49,18 @@ impl Batch {
 
     /// Adds the first `count` instances of `recipe`, after the paths. Their ids are their positions.
     pub fn push_recipe(&mut self, recipe: Recipe, count: u64) {
-        self.supplied.push(Input::generated(recipe, count).into());
+        self.supplied.push(Input::generated(&recipe.family.to_string(), recipe, count).into());
+    }
+
+    /// Lists the inputs for a run. Refuses if one of the `outputs` is among them.
+    pub(super) fn prepare(
+        &self,
+        outputs: &[&Path],
+        detail: Detail,
+        grain: Grain,
+    ) -> RunResult<Run<'_>> {
+        self.read.check()?;
+        let inputs = Inputs::gather(&self.inputs, &self.supplied, &self.run, outputs)?;
+        Ok(Run { read: self.read.clone(), ..Run::new(&self.run, inputs, detail, grain) })
     }
 }

@@ -1,5 +1,6 @@
 //! What a job's results are gathered in, on their way to a sink.
 
+use super::jobs::Mark;
 use super::options::Wording;
 use super::summary::Tally;
 use crate::error::Error;
@@ -7,6 +8,9 @@ use crate::format::csv::push_parts;
 use crate::format::origin::Id;
 
 pub trait Results: Default + Send {
+    /// Whether the caller's code makes them. That may fork, so a job of them never waits for another.
+    const COME_FROM_THE_CALLER: bool = false;
+
     /// About how much memory they take.
     fn bytes(&self) -> usize;
 
@@ -20,19 +24,18 @@ pub struct Parcel<R> {
     pub results: R,
     pub tally: Tally,
     pub wording: Wording,
-    /// How much of the run is done after this job, in the unit of its progress.
-    pub reached: u64,
-    /// Whether more of this job's output follows.
-    pub is_partial: bool,
+    /// The index of the job's input.
+    pub input: usize,
+    /// Where the job ends; `None` if more of its output follows.
+    pub end: Option<Mark>,
 }
 
-/// For a run that wants only the tally.
-impl Results for () {
-    fn bytes(&self) -> usize {
-        0
+impl<R: Results> Parcel<R> {
+    pub fn clear(&mut self) {
+        self.results.clear();
+        self.tally.clear();
+        self.end = None;
     }
-
-    fn clear(&mut self) {}
 }
 
 /// CSV rows, and the encoded instances or realizations that go to a file of their own.

@@ -5,18 +5,18 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
 use super::error::{RunError, RunResult, refuse};
-use super::inputs::Inputs;
-use super::jobs::{Grain, Pass, Worker};
-use super::output::Output;
+use super::jobs::Grain;
+use super::journal::{Journal, Outputs};
+use super::output::{Destination, Output};
 use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::{Encoded, Parcel};
 use super::summary::Summary;
+use super::worker::Worker;
 use crate::cancel;
 use crate::count::Count;
 use crate::error::{Error, Result, Status, error};
-use crate::format::ReadOptions;
-use crate::format::coordinates::{CoordinateFormat, Encoder};
+use crate::format::coordinates::{CoordinateFormat, Encoder, Framer};
 use crate::format::csv::{push_format, push_integer, push_text};
 use crate::format::decode::Detail;
 use crate::format::origin::Id;
@@ -114,45 +114,46 @@ impl Batch {
         let format = request.coordinates.as_deref().map(format_of).transpose()?;
         let outputs: Vec<_> =
             output.path().into_iter().chain(request.coordinates.as_deref()).collect();
-        let inputs = Inputs::gather(self, &outputs)?;
-        let file = request
-            .coordinates
-            .as_ref()
-            .map(|path| Output::file(path).open_hidden())
-            .transpose()?;
-        let mut coordinates = file.zip(format.map(CoordinateFormat::framer));
-        let mut rows = output.open()?;
-        rows.put(HEADER.as_bytes())?;
-        // The midpoints are taken late, so that a failure can be put down to them.
-        let takes_midpoints = self.read.intervals == Intervals::Exact;
-        let intervals = if takes_midpoints { Intervals::Keep } else { self.read.intervals };
-        let read = &ReadOptions { intervals, ..self.read.clone() };
-        let new_worker = || Realizer { options, format, takes_midpoints };
         let detail = if format.is_some() { Detail::Atoms } else { Detail::Geometry };
-        let pass = Pass { read, ..self.pass(&inputs, Grain::FINE, detail) };
-        let tally = self.run_workers(pass, new_worker, |parcel, _| {
-            if let Some((file, framer)) = &mut coordinates {
+        let mut run = self.prepare(&outputs, detail, Grain::FINE)?;
+        // The midpoints are taken late, so that a failure can be put down to them.
+        let takes_midpoints = run.read.intervals == Intervals::Exact;
+        if takes_midpoints {
+            run.read.intervals = Intervals::Keep;
+        }
+        let side = request.coordinates.as_ref().map(Output::file);
+        let state = format.map(CoordinateFormat::framer);
+        let outputs = Outputs { main: output, header: Some(HEADER.into()), side, state };
+        let mut journal = Journal::open(&run, (request, takes_midpoints), outputs)?;
+        let new_worker = || Realizer { options, format, takes_midpoints };
+        let summary = journal.record(&run, new_worker, |parcel, journal| {
+            if let (Some(file), Some(framer)) = (&mut journal.side, &mut journal.state) {
                 let written =
                     parcel.results.each_item().try_for_each(|item| framer.write(item, file));
-                written.map_err(RunError::writing(&file.name))?;
+                written.map_err(RunError::writing(&file.destination.name))?;
+                journal.is_beyond_saving = framer.has_spooled();
             }
-            rows.send(&parcel.results.rows)
+            journal.write(&parcel.results.rows)
         })?;
-        if let Some((mut file, framer)) = coordinates {
-            framer.finish(&mut file).map_err(RunError::writing(&file.name))?;
-            file.finish()?;
-            if let Some(path) =
-                request.coordinates.as_ref().filter(|path| framer.is_ragged() && path.is_file())
-            {
-                let mut file = Output::file(path).open_hidden()?;
-                let padded = File::open(path)
-                    .and_then(|ragged| framer.pad(BufReader::new(ragged), &mut file));
-                padded.map_err(RunError::writing(path.display()))?;
-                file.finish()?;
-            }
+        if let (Some(file), Some(framer), Some(path)) =
+            (journal.side.take(), &journal.state, &request.coordinates)
+        {
+            finish_coordinates(file.destination, framer, path)?;
         }
-        rows.finish().map(|()| Summary(tally))
+        journal.finish().map(|()| summary)
     }
+}
+
+fn finish_coordinates(mut file: Destination, framer: &Framer, path: &Path) -> RunResult {
+    framer.finish(&mut file).map_err(RunError::writing(&file.name))?;
+    file.finish()?;
+    if framer.is_ragged() && path.is_file() {
+        let mut file = Output::file(path).open_hidden()?;
+        let padded = File::open(path).and_then(|it| framer.pad(BufReader::new(it), &mut file));
+        padded.map_err(RunError::writing(path.display()))?;
+        file.finish()?;
+    }
+    Ok(())
 }
 
 struct Realizer<'a> {

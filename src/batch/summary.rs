@@ -13,7 +13,23 @@ const ARRAY_BINS: usize = 4096;
 
 /// What a run did.
 #[derive(Clone, Debug, Default)]
-pub struct Summary(pub(super) Tally);
+pub struct Summary {
+    pub(super) tally: Tally,
+    pub(crate) layout: Layout,
+    /// How many the system failed to open or read.
+    pub(crate) failed_inputs: usize,
+}
+
+/// What every shard of a run finds when it lists the inputs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Layout {
+    /// `None` if there is a pipe, or no file.
+    pub bytes: Option<u64>,
+    /// Of their names and sizes, in order. The shards fit together if they agree on it.
+    pub checksum: u32,
+    /// The named paths with nothing to read.
+    pub missing: u64,
+}
 
 /// The instances with one value of `log2_count`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,8 +55,6 @@ pub(super) struct Tally {
     pub files_with_more_models: u64,
     pub parts: u64,
     pub has_ranks: bool,
-    pub input_bytes: Option<u64>,
-    pub missing_inputs: u64,
     /// By `log2_count`: the instances for which the formula is right, and those for which it is low.
     small: Vec<[u64; 2]>,
     large: BTreeMap<usize, [u64; 2]>,
@@ -119,64 +133,68 @@ impl Tally {
 }
 
 impl Summary {
+    pub(super) fn of(tally: Tally) -> Self {
+        Self { tally, ..Self::default() }
+    }
+
     /// The instances, failures included. After a resumed run, those of the whole run.
     pub fn instances(&self) -> u64 {
-        self.0.instances
+        self.tally.instances
     }
 
     /// The instances whose status is not `ok`.
     pub fn failures(&self) -> u64 {
-        self.0.failures
+        self.tally.failures
     }
 
     /// The files in folders that were plainly not inputs.
     pub fn skipped_files(&self) -> u64 {
-        self.0.skipped_files
+        self.tally.skipped_files
     }
 
     /// Each of them with the reason, if [`lists_skipped`](super::RunOptions::lists_skipped) was set.
     pub fn skipped(&self) -> impl Iterator<Item = &str> {
-        self.0.skipped.iter().map(String::as_str)
+        self.tally.skipped.iter().map(String::as_str)
     }
 
     /// Those of the failures whose status is `bounded`.
     pub fn bounded(&self) -> u64 {
-        self.0.bounded
+        self.tally.bounded
     }
 
     /// The graphs of which only the largest part was taken.
     pub fn parts(&self) -> u64 {
-        self.0.parts
+        self.tally.parts
     }
 
     /// The structures of which only the first of several models was read.
     pub fn files_with_more_models(&self) -> u64 {
-        self.0.files_with_more_models
+        self.tally.files_with_more_models
     }
 
     /// The size of the input files of all shards together; `None` if there is a pipe, or no input.
     /// Shards that differ in it did not divide the same files.
     pub fn input_bytes(&self) -> Option<u64> {
-        self.0.input_bytes
+        self.layout.bytes
     }
 
     /// The paths of the batch that lead nowhere or to an empty folder. Only one shard has the row of
     /// each, but all know of it.
     pub fn missing_inputs(&self) -> u64 {
-        self.0.missing_inputs
+        self.layout.missing
     }
 
     /// The instances for which the paper's formula is too low; `None` if it was not computed.
     pub fn rank_formula_low(&self) -> Option<u64> {
-        self.0.has_ranks.then(|| self.0.bins().map(|(_, [_, low])| low).sum())
+        self.tally.has_ranks.then(|| self.tally.bins().map(|(_, [_, low])| low).sum())
     }
 
     /// The values of `log2_count` that occurred, ascending.
     pub fn histogram(&self) -> impl Iterator<Item = Bin> {
-        self.0.bins().map(|(log2_count, [right, low])| Bin {
+        self.tally.bins().map(|(log2_count, [right, low])| Bin {
             log2_count,
             instances: right + low,
-            rank_formula_low: self.0.has_ranks.then_some(low),
+            rank_formula_low: self.tally.has_ranks.then_some(low),
         })
     }
 

@@ -1,13 +1,14 @@
 //! The `verify` run.
 
 use super::error::RunResult;
-use super::inputs::Inputs;
-use super::jobs::{Grain, Worker};
+use super::jobs::Grain;
+use super::journal::{Journal, Outputs};
 use super::output::Output;
 use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::Encoded;
 use super::summary::Summary;
+use super::worker::Worker;
 use crate::count::Count;
 use crate::error::{Error, Result};
 use crate::format::csv::{push_format, push_text};
@@ -29,17 +30,16 @@ impl Batch {
     /// If an option is out of range, or the output is an input or cannot be written.
     pub fn verify(&self, options: &VerifyOptions, output: Output) -> RunResult<Summary> {
         check_tolerance(options.tolerance)?;
-        let inputs = Inputs::gather(self, output.path().as_slice())?;
-        let mut rows = output.open()?;
+        let run = self.prepare(output.path().as_slice(), Detail::Geometry, Grain::FINE)?;
         let has_bounds = self.read.orders == Orders::Any;
-        rows.put([HEADER, if has_bounds { BOUNDS_HEADER } else { "" }, "\n"].concat().as_bytes())?;
-        let pass = self.pass(&inputs, Grain::FINE, Detail::Geometry);
-        let tally = self.run_workers(
-            pass,
+        let header = [HEADER, if has_bounds { BOUNDS_HEADER } else { "" }, "\n"].concat();
+        let mut journal = Journal::open(&run, options, Outputs::rows(output, &header))?;
+        let summary = journal.record(
+            &run,
             || Verifier { options, has_bounds },
-            |parcel, _| rows.send(&parcel.results.rows),
+            |parcel, journal| journal.write(&parcel.results.rows),
         )?;
-        rows.finish().map(|()| Summary(tally))
+        journal.finish().map(|()| summary)
     }
 }
 

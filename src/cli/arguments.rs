@@ -10,7 +10,7 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
 
 use super::outcome::Stop;
-use crate::batch::{Batch, Output, Pick, RunOptions, Wording};
+use crate::batch::{Batch, Output, Pick, RunOptions, Shard, Wording};
 use crate::{Format, Intervals, Orders, ReadOptions};
 
 pub const FORMATS: [(&str, Format); 3] =
@@ -180,12 +180,23 @@ pub struct Threads {
 impl Threads {
     pub fn options(&self) -> RunOptions {
         let threads = self.threads.map_or(0, NonZero::get);
-        if threads == 1 {
-            // Then the run stays on this thread. If this fails, it only starts another.
-            let _ =
-                rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
-        }
         RunOptions { threads, wording: Wording::Flags, ..RunOptions::default() }
+    }
+}
+
+#[derive(Args)]
+pub struct LongRun {
+    /// Do only part I of N, from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Continue the interrupted run that was writing the output file
+    #[arg(long, requires = "output")]
+    pub resume: bool,
+}
+
+impl LongRun {
+    pub fn shard(&self) -> Shard {
+        self.shard.unwrap_or_default()
     }
 }
 

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{InputFlags, OutputFlag, side_output};
+use super::arguments::{InputFlags, LongRun, OutputFlag, side_output};
 use super::outcome::Outcome;
 use super::report;
 use crate::EdgeChoice;
-use crate::batch::{AugmentOptions, Shard};
+use crate::batch::AugmentOptions;
 
 #[derive(Args)]
 #[command(
@@ -23,21 +23,21 @@ pub struct Augment {
     /// Plot the share of the instances that is unique at each cutoff to this file, as SVG
     #[arg(long, value_name = "FILE", requires = "shortest", value_parser = side_output())]
     plot: Option<PathBuf>,
-    /// Augment only part I of N, from 0
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    long_run: LongRun,
     #[command(flatten)]
     inputs: InputFlags,
 }
 
 impl Augment {
     pub fn run(mut self) -> Outcome {
-        let (mut batch, mut options) = (self.inputs.batch(), AugmentOptions::default());
-        batch.run.shard = self.shard.unwrap_or_default();
+        let mut batch = self.inputs.batch();
+        let mut options = AugmentOptions::default();
+        batch.run.shard = self.long_run.shard();
         options.choice = if self.shortest { EdgeChoice::Shortest } else { EdgeChoice::Fewest };
         options.plot = self.plot;
         report::watch(&batch.run, !self.destination.is_terminal(), || {
-            batch.augment(&options, self.destination.output())
+            batch.augment(&options, self.destination.output().resuming(self.long_run.resume))
         })
     }
 }

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{OutputFlag, Threads, one_of, range, side_output, whole};
+use super::arguments::{LongRun, OutputFlag, Threads, one_of, range, side_output, whole};
 use super::draw::Draw;
 use super::outcome::Outcome;
 use super::report;
-use crate::batch::{self, Condition, Keep, Shard};
+use crate::batch::{self, Condition, Keep};
 use crate::{Family, Pruning};
 
 #[derive(Args)]
@@ -44,12 +44,8 @@ pub struct Census {
     /// The most instances to save of each combination
     #[arg(long, value_name = "N", requires = "keep", value_parser = whole::<usize>, default_value_t = Keep::new("").most)]
     keep_most: usize,
-    /// Take only part I of N of each combination, from 0
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
-    /// Continue the interrupted run that was to write the output file
-    #[arg(long, requires = "output")]
-    resume: bool,
+    #[command(flatten)]
+    long_run: LongRun,
     #[command(flatten)]
     destination: OutputFlag,
     #[command(flatten)]
@@ -76,7 +72,7 @@ impl Census {
             .with_dimensions(&self.k)
             .with_sizes(&self.n)
             .with_pruning(&self.pruning);
-        (census.plot, census.resume) = (self.plot, self.resume);
+        census.plot = self.plot;
         census.keep = self.keep.map(Keep::new);
         if let Some(keep) = &mut census.keep {
             keep.most = self.keep_most;
@@ -84,10 +80,12 @@ impl Census {
                 keep.conditions = self.keep_if;
             }
         }
-        let (mut options, mut kept) = (self.threads.options(), 0);
-        options.shard = self.shard.unwrap_or_default();
+        let mut options = self.threads.options();
+        let mut kept = 0;
+        options.shard = self.long_run.shard();
         report::watch(&options, true, || {
-            let found = census.run(&options, self.destination.output())?;
+            let found =
+                census.run(&options, self.destination.output().resuming(self.long_run.resume))?;
             kept = found.kept();
             Ok(found.summary())
         })?;

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{InputFlags, OutputFlag, one_of, side_output};
+use super::arguments::{InputFlags, LongRun, OutputFlag, one_of, side_output};
 use super::outcome::Outcome;
 use super::report;
 use crate::Method;
-use crate::batch::{CountOptions, Shard};
+use crate::batch::CountOptions;
 
 #[derive(Args)]
 #[command(
@@ -20,12 +20,8 @@ pub struct Count {
     /// structured fills every column; sparse and dense eliminate the paper's matrices, as a check; sweep gives the count alone
     #[arg(long, default_value_t, value_parser = one_of(Method::ALL))]
     method: Method,
-    /// Count only part I of N, from 0
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
-    /// Continue the interrupted run that wrote the output file
-    #[arg(long, requires = "output", conflicts_with = "timings")]
-    resume: bool,
+    #[command(flatten)]
+    long_run: LongRun,
     /// Write the histogram of log2_count to this file, as CSV
     #[arg(long, value_name = "FILE", value_parser = side_output())]
     summary: Option<PathBuf>,
@@ -38,12 +34,12 @@ pub struct Count {
 
 impl Count {
     pub fn run(mut self) -> Outcome {
-        let Self { method, resume, summary, timings, .. } = self;
-        let (mut batch, options) =
-            (self.inputs.batch(), CountOptions { method, resume, summary, timings });
-        batch.run.shard = self.shard.unwrap_or_default();
+        let Self { method, summary, timings, .. } = self;
+        let options = CountOptions { method, summary, timings, ..CountOptions::default() };
+        let mut batch = self.inputs.batch();
+        batch.run.shard = self.long_run.shard();
         report::watch(&batch.run, !self.destination.is_terminal(), || {
-            batch.count(&options, self.destination.output())
+            batch.count(&options, self.destination.output().resuming(self.long_run.resume))
         })
     }
 }

@@ -25,7 +25,11 @@ pub fn watch(
     wants_bar: bool,
     work: impl FnOnce() -> Result<Summary, RunError>,
 ) -> Outcome {
-    let (start, progress) = (Instant::now(), &*options.progress);
+    if options.threads == 1 {
+        stay_on_this_thread();
+    }
+    let start = Instant::now();
+    let progress = &*options.progress;
     let summary = std::thread::scope(|scope| {
         let (_running, ended) = mpsc::channel();
         if wants_bar && io::stderr().is_terminal() {
@@ -36,12 +40,17 @@ pub fn watch(
     say(&describe(&summary, progress.instances(), start.elapsed().as_secs_f64()));
     if let Some(bytes) = summary.input_bytes().filter(|_| options.shard != Shard::default()) {
         // scripts/slurm/count.sbatch reads these lines.
-        say(&format!("a shard of {bytes} bytes"));
+        say(&format!("a shard of {bytes} bytes, laid out as {:08x}", summary.layout.checksum));
         if summary.missing_inputs() > 0 {
             say(&format!("missing: {}", some(summary.missing_inputs(), "named input")));
         }
     }
     Ok(summary.failures() == 0)
+}
+
+/// Spares a run on one thread the start of another, which is all that happens if this fails.
+fn stay_on_this_thread() {
+    let _ = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global();
 }
 
 fn show_bar(progress: &Progress, ended: &mpsc::Receiver<()>, start: Instant) {
@@ -82,6 +91,10 @@ fn describe(summary: &Summary, done: u64, seconds: f64) -> String {
     }
     if done < summary.instances() {
         lines.push(format!("resumed after {}", some(summary.instances() - done, "instance")));
+    }
+    if summary.failed_inputs > 0 {
+        let inputs = some(summary.failed_inputs as u64, "input");
+        lines.push(format!("incomplete: the system failed to read {inputs}"));
     }
     if summary.skipped_files() > 0 {
         let hint =

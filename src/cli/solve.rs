@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{InputFlags, OutputFlag, side_output, whole};
+use super::arguments::{InputFlags, LongRun, OutputFlag, side_output, whole};
 use super::outcome::Outcome;
 use super::report;
-use crate::batch::{Shard, Solutions, SolveRequest};
+use crate::batch::{Solutions, SolveRequest};
 use crate::{Intervals, Orders, SolveOptions};
 
 #[derive(Args)]
@@ -39,9 +39,8 @@ pub struct Solve {
     /// A reflection is small if it moves no vertex further than this
     #[arg(long, value_name = "LENGTH", default_value_t = SolveRequest::default().resolution)]
     resolution: f64,
-    /// Solve only part I of N, from 0
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    long_run: LongRun,
     #[command(flatten)]
     inputs: InputFlags,
 }
@@ -52,9 +51,9 @@ fn solutions(text: &str) -> Result<Solutions, String> {
 
 impl Solve {
     pub fn run(mut self) -> Outcome {
-        let (mut batch, mut request) =
-            (self.inputs.batch_with(Intervals::Keep, Orders::Any), SolveRequest::default());
-        batch.run.shard = self.shard.unwrap_or_default();
+        let mut batch = self.inputs.batch_with(Intervals::Keep, Orders::Any);
+        let mut request = SolveRequest::default();
+        batch.run.shard = self.long_run.shard();
         request.solutions = self.sample.map_or(self.solutions, Solutions::Sample);
         request.seed = self.seed;
         request.coordinates = self.coordinates;
@@ -64,7 +63,7 @@ impl Solve {
         }
         request.options.budget = self.budget;
         report::watch(&batch.run, !self.destination.is_terminal(), || {
-            batch.solve(&request, self.destination.output())
+            batch.solve(&request, self.destination.output().resuming(self.long_run.resume))
         })
     }
 }

@@ -2,11 +2,10 @@
 
 use clap::Args;
 
-use super::arguments::{InputFlags, OutputFlag, whole};
+use super::arguments::{InputFlags, LongRun, OutputFlag, whole};
 use super::outcome::Outcome;
 use super::report;
 use crate::VerifyOptions;
-use crate::batch::Shard;
 
 #[derive(Args)]
 #[command(
@@ -28,9 +27,8 @@ pub struct Verify {
     /// The seed of the random points
     #[arg(long, default_value_t = 0)]
     seed: u64,
-    /// Verify only part I of N, from 0
-    #[arg(long, value_name = "I/N")]
-    shard: Option<Shard>,
+    #[command(flatten)]
+    long_run: LongRun,
     #[command(flatten)]
     inputs: InputFlags,
 }
@@ -38,11 +36,11 @@ pub struct Verify {
 impl Verify {
     pub fn run(mut self) -> Outcome {
         let Self { own_distances, tolerance, budget, seed, .. } = self;
-        let (mut batch, options) =
-            (self.inputs.batch(), VerifyOptions { own_distances, tolerance, budget, seed });
-        batch.run.shard = self.shard.unwrap_or_default();
+        let options = VerifyOptions { own_distances, tolerance, budget, seed };
+        let mut batch = self.inputs.batch();
+        batch.run.shard = self.long_run.shard();
         report::watch(&batch.run, !self.destination.is_terminal(), || {
-            batch.verify(&options, self.destination.output())
+            batch.verify(&options, self.destination.output().resuming(self.long_run.resume))
         })
     }
 }

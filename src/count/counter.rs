@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::bounds::Branching;
 use super::method::Method;
-use super::result::{Count, CountBounds};
+use super::result::{Count, CountBounds, Counted};
 use super::structured::Structured;
 use super::sweep::Sweep;
 use super::{paper, sparse};
@@ -73,23 +73,15 @@ impl Counter {
     ///
     /// As [`Self::count`] does.
     pub fn count_bounds(&mut self, ordered: &Ordered) -> Result<CountBounds> {
-        self.bound(&ordered.0.template)
+        Ok(self.counted(&ordered.0.template)?.bounds)
     }
 
-    /// For the methods that [use the lanes](Method::uses_lanes), which cannot fail.
-    pub(super) fn count_as_lanes_do(&mut self, template: &Template) -> Count {
-        match self.method {
-            Method::Sweep => Count { log2_count: self.sweep.run(template), ranks: None },
-            _ => self.structured.count(template, &mut self.sweep),
-        }
-    }
-
-    pub(crate) fn bound(&mut self, template: &Template) -> Result<CountBounds> {
-        if template.has_cliques {
-            self.count(template).map(Into::into)
-        } else {
-            Ok(self.branching.run(template))
-        }
+    pub(crate) fn counted(&mut self, template: &Template) -> Result<Counted> {
+        let bounds = match template.has_cliques {
+            true => self.count(template)?.into(),
+            false => self.branching.run(template),
+        };
+        Ok(Counted { k: template.k, n: template.n, pruning_edges: template.pruning.len(), bounds })
     }
 }
 

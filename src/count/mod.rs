@@ -1,11 +1,11 @@
 //! How many realizations a template has, without a search. No I/O.
 
-pub(crate) mod backlog;
 mod block;
 pub(crate) mod bounds;
 mod counter;
 mod fork;
 pub(crate) mod lanes;
+mod many;
 mod marks;
 mod meetings;
 mod method;
@@ -17,12 +17,13 @@ pub(crate) mod structured;
 pub(crate) mod sweep;
 mod ties;
 pub(crate) mod tile;
+pub(crate) mod tray;
 
 #[cfg(test)]
 mod tests;
 
-pub use backlog::count_many;
 pub use counter::{Counter, count, count_bounds};
+pub use many::count_many;
 pub use method::Method;
 pub use reflections::{Reflection, Reflections};
-pub use result::{Count, CountBounds, Ranks};
+pub use result::{Count, CountBounds, Counted, Ranks};

@@ -95,3 +95,17 @@ impl From<Count> for CountBounds {
         Self { log2_at_least: log2_count, log2_at_most: log2_count, ranks }
     }
 }
+
+/// The sizes and counts of one instance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counted {
+    /// The dimension.
+    pub k: usize,
+    /// The number of vertices.
+    pub n: usize,
+    /// The edges beyond those that place the vertices.
+    pub pruning_edges: usize,
+    /// The bounds, which give the [count](CountBounds::count) where they meet.
+    pub bounds: CountBounds,
+}

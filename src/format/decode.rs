@@ -49,6 +49,10 @@ pub enum Place {
     Generated {
         position: u64,
     },
+    /// Among a caller's graphs or arrays, where the row says enough.
+    Supplied {
+        position: u64,
+    },
 }
 
 impl Place {
@@ -57,7 +61,8 @@ impl Place {
         match *self {
             Self::Text { position, .. }
             | Self::Binary { position, .. }
-            | Self::Generated { position } => position,
+            | Self::Generated { position }
+            | Self::Supplied { position } => position,
             Self::Whole | Self::List(_) => 1,
         }
     }
@@ -66,7 +71,7 @@ impl Place {
     #[cold]
     pub fn mark(&self, error: Error) -> Error {
         match self {
-            Self::Whole | Self::List(None) => error,
+            Self::Whole | Self::List(None) | Self::Supplied { .. } => error,
             Self::List(Some(file)) => error.in_input(file.display()),
             &Self::Text { position, line } => {
                 let error =
@@ -135,10 +140,10 @@ impl Decoder {
         let read = match content {
             Content::Block(block) => match self.frame(&block) {
                 Ok(()) => {
-                    block
-                        .selected
-                        .clone()
-                        .for_each(|index| self.decode_record(&block, index, visit));
+                    for index in block.selected.clone() {
+                        let (graph, place, read) = self.decode_record(&block, index);
+                        visit(graph, place, read);
+                    }
                     Ok(())
                 }
                 // Of the chunks that share a block, the first speaks for it.
@@ -193,8 +198,12 @@ impl Decoder {
         &self.records
     }
 
-    /// Visits the one at `index`.
-    pub fn decode_record(&mut self, block: &Block, index: usize, visit: &mut Visit) {
+    /// What a [`Visit`] gets of the one at `index`.
+    pub fn decode_record(
+        &mut self,
+        block: &Block,
+        index: usize,
+    ) -> (&mut Graph, Place, Result<()>) {
         self.graph.clear();
         self.graph.stated = Stated::Template;
         let read = self.records[index].decode(
@@ -202,11 +211,8 @@ impl Decoder {
             self.detail > Detail::Template,
             &mut self.graph.instance,
         );
-        visit(
-            &mut self.graph,
-            Place::Binary { position: block.position(index), block_offset: block.offset },
-            read,
-        );
+        let place = Place::Binary { position: block.position(index), block_offset: block.offset };
+        (&mut self.graph, place, read)
     }
 
     fn decode_json(&mut self, run: &Run, visit: &mut Visit) {

@@ -2,8 +2,10 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use super::{csv, structure};
+use crate::error::Error;
 
 /// An input, as rows and messages name it.
 #[derive(Debug)]
@@ -14,6 +16,8 @@ pub struct Origin {
     pub is_found: bool,
     /// The archives that it lies in. With any, `path` is no file.
     pub depth: usize,
+    /// Set once the system fails to open or read it. Unlike damage, that may pass, or be so on one node.
+    pub failure: OnceLock<Error>,
 }
 
 impl Origin {
@@ -24,7 +28,7 @@ impl Origin {
         } else {
             path.to_string_lossy().into_owned()
         };
-        Self { path, name, is_found: false, depth: 0 }
+        Self { path, name, is_found: false, depth: 0, failure: OnceLock::new() }
     }
 
     /// That of a member of this archive, named as a file in a folder is.
@@ -32,7 +36,7 @@ impl Origin {
     pub fn member(&self, path: &str) -> Self {
         let parts = path.split('/').filter(|part| !matches!(*part, "" | "."));
         let name = parts.fold(self.name.clone(), |name, part| name + "/" + part);
-        Self { path: name.clone().into(), name, is_found: true, depth: self.depth + 1 }
+        Self { is_found: true, depth: self.depth + 1, ..Self::new(name) }
     }
 
     /// The extension in lower case, looking past that of a compressor.

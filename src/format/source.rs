@@ -3,14 +3,16 @@
 use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::path::Path;
+use std::sync::Arc;
 #[cfg(feature = "archives")]
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use bytes::{Buf, Bytes, BytesMut};
 use encoding_rs::Encoding;
 
 use super::codec::{self, Codec, Compression};
 use super::map::{Document, STRIDE_BYTES, Whole};
+use super::origin::Origin;
 use super::text::Lines;
 use crate::cancel;
 use crate::error::{Error, Result, bail, error};
@@ -37,6 +39,8 @@ pub struct Source<R: Read = Stream> {
     offset: u64,
     /// Whether a read may wait for a writer, so that what has come must not wait for more.
     is_live: bool,
+    /// Whether its bytes come out of a decoder, and so have no place in the input.
+    is_decoded: bool,
 }
 
 enum Store<R: Read> {
@@ -56,24 +60,46 @@ enum Feed<R: Read> {
 }
 
 impl Source {
-    /// Opens a file, or standard input for `-`.
-    pub fn open(path: &Path) -> Result<Self> {
-        if path == Path::new("-") {
+    /// Opens a file, or standard input for `-`. Any failure of the system is noted in `origin`.
+    pub fn open(origin: &Arc<Origin>) -> Result<Self> {
+        if origin.path == Path::new("-") {
             return Ok(Self::from_reader(Box::new(io::stdin())));
         }
-        let unreadable = |what| move |cause| error!(Unreadable, "cannot be {what}").because(cause);
-        let file = File::open(path).map_err(unreadable("opened"))?;
-        let len = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
-        Ok(match len {
-            Some(len @ 1..=LARGEST_READ_FILE) => {
-                let mut bytes = Vec::with_capacity(len as usize);
-                file.take(len).read_to_end(&mut bytes).map_err(unreadable("read"))?;
-                Self::from_bytes(bytes.into())
+        let unreadable = |what| move |cause| note_failure(origin, what, cause);
+        let file = File::open(&origin.path).map_err(unreadable("opened"))?;
+        let about = file.metadata().map_err(unreadable("opened"))?;
+        let len = about.is_file().then_some(about.len());
+        if let Some(len @ 1..=LARGEST_READ_FILE) = len {
+            let mut bytes = Vec::with_capacity(len as usize);
+            file.take(len).read_to_end(&mut bytes).map_err(unreadable("read"))?;
+            return Ok(Self::from_bytes(bytes.into()));
+        }
+        let source = match len.filter(|&len| len > 0).and_then(|_| Whole::map(&file)) {
+            Some(map) => Self::whole(map),
+            None => {
+                let watched = WatchedFile { file, origin: Arc::clone(origin) };
+                Self::streamed(Feed::Raw(Box::new(watched)), len.is_none())
             }
-            _ => match len.filter(|&len| len > 0).and_then(|_| Whole::map(&file)) {
-                Some(map) => Self::whole(map).decoded(),
-                None => Self::streamed(Feed::Raw(Box::new(file)), len.is_none()).decoded(),
-            },
+        };
+        Ok(source.decoded())
+    }
+}
+
+fn note_failure(origin: &Origin, what: &str, cause: io::Error) -> Error {
+    origin.failure.get_or_init(|| error!(Unreadable, "cannot be {what}").because(cause)).clone()
+}
+
+struct WatchedFile {
+    file: File,
+    origin: Arc<Origin>,
+}
+
+impl Read for WatchedFile {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.file.read(out).inspect_err(|cause| {
+            if cause.kind() != io::ErrorKind::Interrupted {
+                note_failure(&self.origin, "read", io::Error::new(cause.kind(), cause.to_string()));
+            }
         })
     }
 }
@@ -89,17 +115,17 @@ impl<R: Read> Source<R> {
 
     /// The bytes as they are, compressed or not.
     pub fn whole(whole: Whole) -> Self {
-        Self { store: Store::Whole(whole), offset: 0, is_live: false }
+        Self { store: Store::Whole(whole), offset: 0, is_live: false, is_decoded: false }
     }
 
     fn streamed(feed: Feed<R>, is_live: bool) -> Self {
         let store = Store::Streamed { feed: Some(feed), buffer: BytesMut::new(), failure: None };
-        Self { store, offset: 0, is_live }
+        Self { store, offset: 0, is_live, is_decoded: false }
     }
 
     fn through(self, codec: impl FnOnce(Self) -> Codec<Self>) -> Self {
         let is_live = self.is_live;
-        Self::streamed(Feed::Decoded(Box::new(codec(self))), is_live)
+        Self { is_decoded: true, ..Self::streamed(Feed::Decoded(Box::new(codec(self))), is_live) }
     }
 
     /// Undoes compression and UTF-16, and drops a byte-order mark.
@@ -127,7 +153,12 @@ impl<R: Read> Source<R> {
         self.offset
     }
 
-    /// Whether offsets are those of the input, and any of them can be reached at no cost.
+    /// Whether offsets are those of the input, mapped or not, so that shards can divide it.
+    pub fn is_divisible(&self) -> bool {
+        !self.is_decoded
+    }
+
+    /// Whether all of its bytes are at hand, at no cost.
     pub fn is_whole(&self) -> bool {
         matches!(self.store, Store::Whole(_))
     }

@@ -14,6 +14,8 @@ use super::json::delimit::JsonDelimiter;
 use super::origin::Origin;
 use super::sniff::{self, Kind};
 use super::source::{Source, Stream};
+#[cfg(feature = "archives")]
+use crate::error::Status;
 use crate::error::{Result, error};
 #[cfg(feature = "archives")]
 use crate::limits::MAX_ARCHIVE_DEPTH;
@@ -21,6 +23,8 @@ use crate::limits::MAX_ARCHIVE_DEPTH;
 pub struct Splitter<R: Read = Stream> {
     origin: Arc<Origin>,
     state: Cutting<R>,
+    /// Whether a fault has followed a failure of the system.
+    has_told_failure: bool,
 }
 
 enum Cutting<R: Read> {
@@ -51,9 +55,9 @@ impl<R: Read> Splitter<R> {
         let has_start = window.start == 0;
         let single = |content| Cutting::Single(has_start.then_some(content));
         let state = match source {
-            Ok(source) if !source.is_whole() && !has_start => Cutting::Single(None),
+            Ok(source) if !source.is_divisible() && !has_start => Cutting::Single(None),
             Ok(mut source) => {
-                let window = if source.is_whole() { window } else { EVERYTHING };
+                let window = if source.is_divisible() { window } else { EVERYTHING };
                 match sniff::kind(&mut source, &origin) {
                     Ok(Kind::Binary) => {
                         Cutting::Binary(Blocks::new(source, window, most_instances))
@@ -74,6 +78,10 @@ impl<R: Read> Splitter<R> {
                     Ok(kind @ (Kind::Tar | Kind::Zip)) => {
                         match Members::new(kind, source, &origin, window, most_instances) {
                             Ok(members) => Cutting::Archive(members.into()),
+                            // The shard with its start may have mapped it, and so have no limit.
+                            Err(fault) if fault.status() == Status::TooLarge => {
+                                Cutting::Single(Some(Content::Fault(fault)))
+                            }
                             Err(fault) => single(Content::Fault(fault)),
                         }
                     }
@@ -96,7 +104,7 @@ impl<R: Read> Splitter<R> {
             }
             Err(error) => single(Content::Fault(error)),
         };
-        Self { origin, state }
+        Self { origin, state, has_told_failure: false }
     }
 
     /// How far into the input the chunks so far reach; `None` if it is all one chunk.
@@ -116,7 +124,7 @@ impl<R: Read> Splitter<R> {
         const GLANCE_BYTES: usize = 1 << 18;
         let is_cheap = match &mut self.state {
             Cutting::Document { source, .. } => {
-                source.is_whole() || source.peek(GLANCE_BYTES).len() < GLANCE_BYTES
+                source.is_divisible() || source.peek(GLANCE_BYTES).len() < GLANCE_BYTES
             }
             state => matches!(state, Cutting::Single(_)),
         };
@@ -127,7 +135,22 @@ impl<R: Read> Splitter<R> {
 impl<R: Read> Iterator for Splitter<R> {
     type Item = Chunk;
 
+    /// Damage gets its row from the one shard that holds it. But no other shard may meet the same
+    /// failure of the system, so that gets one wherever it lies.
     fn next(&mut self) -> Option<Chunk> {
+        let chunk = self.cut();
+        let Some(failure) = self.origin.failure.get().filter(|_| !self.has_told_failure) else {
+            return chunk;
+        };
+        let origin = Arc::clone(&self.origin);
+        let chunk = chunk.unwrap_or(Chunk { origin, content: Content::Fault(failure.clone()) });
+        self.has_told_failure = matches!(chunk.content, Content::Fault(_));
+        Some(chunk)
+    }
+}
+
+impl<R: Read> Splitter<R> {
+    fn cut(&mut self) -> Option<Chunk> {
         let content = match &mut self.state {
             #[cfg(feature = "archives")]
             Cutting::Archive(members) => return members.next(&self.origin),

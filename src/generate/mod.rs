@@ -15,4 +15,3 @@ mod tests;
 pub use family::{Family, Pruning};
 pub use recipe::Recipe;
 pub(crate) use recipe::Workspace;
-pub(crate) use small::SmallTemplate;

@@ -9,7 +9,6 @@ use super::small::SmallTemplate;
 use super::{backbone, scatter};
 use crate::error::{Result, bail};
 use crate::instance::backbone::{CellList, DEFAULT_CUTOFF, check_cutoff};
-use crate::instance::order::Orderer;
 use crate::instance::{
     Graph, Instance, Intervals, OrderOptions, Ordered, Orders, Stated, check_length, edge_length,
 };
@@ -111,32 +110,10 @@ impl Recipe {
     pub fn ordered(&self, index: u64) -> Result<Ordered> {
         self.check()?;
         let mut graph = Graph::default();
-        self.fill_in_order(index, &mut Workspace::default(), &mut Orderer::default(), &mut graph)?;
-        Ok(Ordered(graph.instance))
-    }
-
-    /// [`Self::fill`], and then an order with cliques if there is one.
-    #[inline]
-    pub(crate) fn fill_in_order(
-        &self,
-        index: u64,
-        workspace: &mut Workspace,
-        orderer: &mut Orderer,
-        graph: &mut Graph,
-    ) -> Result<()> {
-        self.fill(index, workspace, &mut graph.instance)?;
-        if graph.instance.template.has_cliques {
-            return Ok(());
-        }
+        self.fill(index, &mut Workspace::default(), &mut graph.instance)?;
         graph.stated = Stated::ValidTemplate;
-        orderer.order(
-            graph,
-            &OrderOptions {
-                orders: Orders::Any,
-                intervals: Intervals::Keep,
-                ..OrderOptions::new(self.k)
-            },
-        )
+        let options = OrderOptions::new(self.k);
+        graph.order(&OrderOptions { orders: Orders::Any, intervals: Intervals::Keep, ..options })
     }
 
     /// Checks the fields, as every use of the recipe does.
@@ -167,18 +144,12 @@ impl Recipe {
     }
 
     /// About the number of edges in the largest instance.
-    fn most_edges(&self) -> usize {
+    pub(crate) fn most_edges(&self) -> usize {
         let n = *self.n.end();
         match self.family {
             Family::Sensor => n + sensor::expected_edges(self.k, n, self.radius),
             _ => self.k * n + self.pruning.edges(n),
         }
-    }
-
-    /// How many instances make a few milliseconds of work.
-    pub(crate) fn instances_per_job(&self) -> usize {
-        const JOB_EDGES: usize = 1 << 17;
-        JOB_EDGES.div_ceil(self.most_edges()).next_power_of_two()
     }
 
     /// The draws of the instance numbered `index`, after those of its size.
@@ -195,14 +166,14 @@ impl Recipe {
         (if least == most { size(least) } else { size(least + above) }, random)
     }
 
-    /// Shows `visit` each of the `indices` with its template alone, if that is small.
+    /// Shows `visit` the template alone of each of the `indices`, up to the first that is not small.
     #[inline]
-    pub(crate) fn each_small(
+    pub(crate) fn while_small(
         &self,
         indices: Range<u64>,
-        small: &mut SmallTemplate,
-        mut visit: impl FnMut(u64, Option<&SmallTemplate>) -> Result<()>,
-    ) -> Result<()> {
+        Workspace { small, .. }: &mut Workspace,
+        mut visit: impl FnMut(&SmallTemplate),
+    ) {
         let mut next = self.start(indices.start);
         for index in indices {
             // Seeding one ahead hides its wait.
@@ -211,9 +182,11 @@ impl Recipe {
                 Family::Backbone => small.draw_backbone(self.cutoff, size, &mut random),
                 family => small.draw(family, size, &mut random),
             };
-            visit(index, is_small.then_some(small))?;
+            if !is_small {
+                return;
+            }
+            visit(small);
         }
-        Ok(())
     }
 
     /// The template, and the points if it is made from them.

@@ -1,3 +1,4 @@
+use super::small::SmallTemplate;
 use super::*;
 use crate::count::count;
 use crate::instance::{Instance, edge_length};
@@ -8,19 +9,33 @@ const SYNTHETIC: [Family; 4] = [Family::Chain, Family::Tree, Family::Clique, Fam
 #[test]
 fn every_family_is_valid_and_meets_its_pruning_count_and_span() {
     let mut random = Random::new(3, 0);
-    for index in 0..4000 {
-        let (family, k) = (SYNTHETIC[index % 4], 1 + random.below(5));
-        let (n, wanted) = (k + random.below(30), random.below(60));
+    for index in 0..7000 {
+        let family = Family::ALL[index % Family::ALL.len()];
+        let k = if family == Family::Backbone { 3 } else { 1 + random.below(5) };
+        let n = k + random.below(if index % 10 == 0 { 100 } else { 30 });
+        let wanted = random.below(60);
         let mut recipe = Recipe::new(family, k, n);
         recipe.pruning = Pruning::Edges(wanted);
-        recipe.max_span = random.coin().then(|| random.below(12));
-        let template = recipe.instance(index as u64).unwrap().template;
+        recipe.max_span = (family != Family::Sensor && random.coin()).then(|| random.below(12));
+        let mut drawn = Instance::empty();
+        recipe.fill(index as u64, &mut Workspace::default(), &mut drawn).unwrap();
+        let template = drawn.template;
+
+        // No run checks what it generates, nor looks for knots where there are said to be none.
+        let mut checked = template.clone();
+        checked.check_order().unwrap();
+        assert!(template.has_cliques || !family.has_cliques());
+        if template.has_cliques {
+            checked.check_cliques().unwrap();
+            assert!(template.may_have_knots || !checked.may_have_knots, "{recipe:?}");
+        }
 
         let fits = |&[a, b]: &[u32; 2]| (b - a) as usize <= recipe.max_span.unwrap_or(n);
-        let pairs = (0..n as u32).flat_map(|b| (0..b).map(move |a| [a, b]));
+        let pairs = (0..template.n as u32).flat_map(|b| (0..b).map(move |a| [a, b]));
         let room = pairs.filter(fits).filter(|&edge| !template.discretizes(edge)).count();
         assert!(template.pruning.iter().all(fits), "{recipe:?}");
         match family {
+            Family::Backbone | Family::Sensor => {}
             Family::Glued => assert!(template.pruning.len() <= wanted),
             _ => assert_eq!(template.pruning.len(), wanted.min(room), "{recipe:?}"),
         }
@@ -158,23 +173,20 @@ fn small_templates_are_those_of_the_plain_generators() {
 
 #[test]
 fn small_backbones_are_those_of_the_plain_generator() {
-    let (mut random, mut small) = (Random::new(29, 0), SmallTemplate::default());
+    let (mut random, mut workspace) = (Random::new(29, 0), Workspace::default());
     for index in 0..2000 {
         let mut recipe = Recipe::new(Family::Backbone, 3, 3 + random.below(64));
         recipe.cutoff = [1.0, 4.0, 5.0, 9.0, 1e3][random.below(5)];
         recipe.max_span = random.coin().then(|| random.below(40));
         let plain = recipe.instance(index).unwrap().template;
-        let compare = |_, small: Option<&SmallTemplate>| {
-            assert_eq!(small.is_some(), plain.n <= 64);
-            let mut copy = plain.clone();
-            small.inspect(|small| small.copy_to(&mut copy));
-            assert_eq!(copy, plain, "{recipe:?}");
-            assert!(small.is_none_or(|small| {
-                usize::from(small.append(&mut Vec::new()).pruning_edges) == plain.pruning.len()
-            }));
-            Ok(())
-        };
-        recipe.each_small(index..index + 1, &mut small, compare).unwrap();
+        let mut copy = None;
+        recipe.while_small(index..index + 1, &mut workspace, |small| {
+            small.copy_to(copy.insert(crate::Template::empty()));
+            // The copy would hide a repeated edge.
+            let listed = small.append(&mut Vec::new()).pruning_edges;
+            assert_eq!(usize::from(listed), plain.pruning.len());
+        });
+        assert_eq!(copy, (plain.n <= 64).then_some(plain), "{recipe:?}");
     }
 }
 

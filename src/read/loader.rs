@@ -1,14 +1,14 @@
-//! Decodes chunks, and orders each graph in them.
+//! Decodes chunks or makes the instances of a series, and orders each graph.
 
+use super::series::{Scratch, Series};
 use crate::error::{Result, Status};
 use crate::format::ReadOptions;
 use crate::format::binary::blocks::Block;
 use crate::format::chunk::Chunk;
 use crate::format::decode::{Decoder, Detail, Finding, Place};
 use crate::format::origin::{Id, Origin};
-use crate::generate::{Recipe, Workspace};
 use crate::instance::order::Orderer;
-use crate::instance::{Graph, Instance, OrderOptions, Stated};
+use crate::instance::{Graph, Instance, OrderOptions};
 
 /// An instance, or the reason why there is none.
 pub struct Loaded<'a> {
@@ -39,24 +39,27 @@ impl Loaded<'_> {
 /// One worker's buffers.
 pub struct Loader {
     pub decoder: Decoder,
-    ordering: Ordering,
-    generator: Workspace,
-    generated: Graph,
+    pub ordering: Ordering,
+    pub scratch: Scratch,
+    made: Graph,
 }
 
-struct Ordering {
+pub struct Ordering {
     orderer: Orderer,
-    options: OrderOptions,
+    /// `None` leaves each instance as it is.
+    options: Option<OrderOptions>,
+    /// The graphs of which only the largest part was taken.
+    pub parts: u64,
 }
 
 impl Loader {
-    pub fn new(options: &ReadOptions, detail: Detail) -> Self {
-        let ordering = Ordering { orderer: Orderer::default(), options: options.ordering() };
+    pub fn new(options: &ReadOptions, detail: Detail, finds_orders: bool) -> Self {
+        let order_options = finds_orders.then(|| options.ordering());
         Self {
             decoder: Decoder::new(options.clone(), detail),
-            ordering,
-            generator: Workspace::default(),
-            generated: Graph::default(),
+            ordering: Ordering { orderer: Orderer::default(), options: order_options, parts: 0 },
+            scratch: Scratch::default(),
+            made: Graph::default(),
         }
     }
 
@@ -72,35 +75,25 @@ impl Loader {
     }
 
     /// One record of the block that the decoder framed last.
-    pub fn load_record(
-        &mut self,
+    pub fn load_record<'a>(
+        &'a mut self,
         block: &Block,
         index: usize,
-        origin: &Origin,
-        mut visit: impl FnMut(Loaded),
-    ) {
-        let Self { decoder, ordering, .. } = self;
-        decoder.decode_record(block, index, &mut |graph, place, read| {
-            visit(ordering.finish(graph, &place, read, origin))
-        });
+        origin: &'a Origin,
+    ) -> Loaded<'a> {
+        let (graph, place, read) = self.decoder.decode_record(block, index);
+        self.ordering.finish(graph, &place, read, origin)
     }
 
-    /// The instance numbered `index` of a checked recipe.
     #[inline]
-    pub fn generate<'a>(
+    pub fn make<'a>(
         &'a mut self,
-        recipe: &Recipe,
+        series: &dyn Series,
         index: u64,
         origin: &'a Origin,
     ) -> Loaded<'a> {
-        self.generated.stated = Stated::ValidTemplate;
-        let made = recipe.fill(index, &mut self.generator, &mut self.generated.instance);
-        self.ordering.finish(
-            &mut self.generated,
-            &Place::Generated { position: index + 1 },
-            made,
-            origin,
-        )
+        let made = series.make(index, &mut self.scratch, &mut self.made);
+        self.ordering.finish(&mut self.made, &series.place(index + 1), made, origin)
     }
 }
 
@@ -112,7 +105,12 @@ impl Ordering {
         read: Result<()>,
         origin: &'a Origin,
     ) -> Loaded<'a> {
-        let outcome = read.and_then(|()| self.orderer.order(graph, &self.options)).map_err(|mut error| {
+        let ordered = match &self.options {
+            Some(options) => read.and_then(|()| self.orderer.order(graph, options)),
+            None => read,
+        };
+        self.parts += u64::from(ordered.is_ok() && graph.instance.left_out().is_some());
+        let outcome = ordered.map_err(|mut error| {
             if matches!(place, Place::List(_)) && error.status() == Status::NoOrder {
                 error = error.advise(
                     "check K, or add the chain if the list holds only its pruning edges",

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::loader::Loader;
 use crate::error::{Result, error};
@@ -50,9 +51,9 @@ impl Reader {
     ///
     /// If the file cannot be opened, or an option is out of range.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let origin = Origin::new(path.as_ref());
+        let origin = Arc::new(Origin::new(path.as_ref()));
         Self::new(
-            Source::open(&origin.path).map_err(|error| error.in_input(&origin.name))?,
+            Source::open(&origin).map_err(|error| error.in_input(&origin.name))?,
             origin,
             options,
         )
@@ -64,7 +65,7 @@ impl Reader {
     ///
     /// If an option is out of range.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self> {
-        Self::new(Source::from_bytes(bytes.into().into()), Origin::new("bytes"), options)
+        Self::new(Source::from_bytes(bytes.into().into()), Origin::new("bytes").into(), options)
     }
 }
 
@@ -86,18 +87,18 @@ impl<R: Read> Reader<R> {
     ///
     /// If an option is out of range.
     pub fn from_reader(reader: R, options: &ReadOptions) -> Result<Self> {
-        Self::new(Source::from_reader(reader), Origin::new("stream"), options)
+        Self::new(Source::from_reader(reader), Origin::new("stream").into(), options)
     }
 
-    fn new(source: Source<R>, origin: Origin, options: &ReadOptions) -> Result<Self> {
+    fn new(source: Source<R>, origin: Arc<Origin>, options: &ReadOptions) -> Result<Self> {
         options.check()?;
         Ok(Self {
             name: origin.name.clone(),
             chunks: Unpacked::new(
-                Splitter::new(Ok(source), origin.into(), EVERYTHING, READ_AHEAD),
+                Splitter::new(Ok(source), origin, EVERYTHING, READ_AHEAD),
                 READ_AHEAD,
             ),
-            loader: Loader::new(options, Detail::Atoms),
+            loader: Loader::new(options, Detail::Atoms, true),
             ready: VecDeque::new(),
             spare: Vec::new(),
         })

@@ -74,14 +74,13 @@ fn both_formats_keep_graphs_without_cliques_and_their_intervals() {
                 .iter()
                 .all(|status| status == "intervals")
         );
-        let count = |name| {
-            folder
-                .command(&format!("count {name} --orders any --intervals exact"))
-                .output()
-                .unwrap()
-                .stdout
-        };
-        assert!(count("a.ddgp") == count("b.jsonl") && count("a.ddgp") == count("c.ddgp"));
+        let count = |name| folder.run(&format!("count {name} --orders any --intervals exact"), 1);
+        let statuses = count("a.ddgp").column("status");
+        assert_eq!(statuses.len(), 200);
+        assert!(["ok", "bounded"].iter().all(|status| statuses.iter().any(|it| it == status)));
+        for other in ["b.jsonl", "c.ddgp"] {
+            assert_eq!(count(other).stdout, count("a.ddgp").stdout);
+        }
         folder.ok("verify c.ddgp --orders any --intervals exact");
     }
 }
@@ -123,6 +122,20 @@ fn the_largest_part_says_what_it_leaves_out() {
         run.column("n") == ["4"]
             && run.column("message")[0].contains("89999996 of 90000000 vertices: 5 6 7")
     );
+}
+
+#[test]
+fn every_method_says_how_many_graphs_were_cut() {
+    let folder = Folder::new();
+    // Without its one interval, vertex 4 hangs loose.
+    folder.write("a.nmr", "1 2 1 1\n1 3 1 1\n2 3 1 1\n2 4 1 1\n3 4 1 2\n");
+    folder.ok("convert a.nmr a.nmr --k 2 -o a.ddgp");
+    for method in ["structured", "sweep", "sparse", "dense"] {
+        let run =
+            folder.ok(&format!("count a.ddgp --intervals drop --largest-part --method {method}"));
+        assert!(run.stderr.contains("only the largest part of 2 graphs"), "{}", run.stderr);
+        assert!(run.column("message")[1].ends_with("leaves out 1 of 4 vertices: 4"));
+    }
 }
 
 /// Of the graphs with 2n - 3 edges, those with an order and those that are 2-trees.

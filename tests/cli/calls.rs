@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::{Folder, rows};
+use crate::{Folder, Run, rows};
 
 fn commands(folder: &Folder) -> Vec<String> {
     let help = folder.ok("--help").stdout;
@@ -34,13 +34,42 @@ fn the_manual_names_every_flag() {
     let pages = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/docs")).unwrap();
     let manual =
         String::from_iter(pages.map(|page| fs::read_to_string(page.unwrap().path()).unwrap()));
+    let named = Vec::from_iter(flags_in(&manual));
     let folder = Folder::new();
     for command in commands(&folder) {
         let help = folder.ok(&format!("{command} --help")).stdout;
-        let words = help.split(|c: char| !c.is_ascii_lowercase() && c != '-');
-        words
-            .filter(|word| word.starts_with("--"))
-            .for_each(|flag| assert!(manual.contains(flag), "{flag}"));
+        flags_in(&help).for_each(|flag| assert!(named.contains(&flag), "{flag}"));
+    }
+}
+
+fn flags_in(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_lowercase() && c != '-').filter(|word| word.starts_with("--"))
+}
+
+#[test]
+fn every_command_writes_the_same_bytes_without_avx2() {
+    let folder = Folder::new();
+    folder.ok("generate --family glued --n 5-150 --count 600 --points -o a.ddgp");
+    folder.ok("generate --family backbone --n 30 --count 3 --widen 0.1 -o wide.jsonl");
+    let families = ["chain", "tree", "clique", "glued", "backbone", "random", "sensor"];
+    let recipes = families.into_iter().flat_map(|family| {
+        let recipe = format!("--family {family} --n 5-90 --count 300");
+        [format!("generate {recipe} --distances --format jsonl"), format!("census {recipe}")]
+    });
+    let others = [
+        "count a.ddgp examples.jsonl peptide.pdb peptide.nmr",
+        "count a.ddgp --method sparse",
+        "count a.ddgp --method dense",
+        "convert peptide.pdb peptide.nmr --format jsonl",
+        "augment a.ddgp --shortest",
+        "explain a.ddgp --position 7 --format json",
+        "verify examples.jsonl",
+        "solve peptide.nmr wide.jsonl --solutions 2",
+    ];
+    for line in recipes.chain(others.map(String::from)) {
+        let portable = folder.command(&line).env("DDGP_PORTABLE", "1").output().unwrap();
+        let usual = folder.ok(&line).stdout;
+        assert!(usual.lines().count() > 1 && Run::expecting(portable, 0).stdout == usual, "{line}");
     }
 }
 

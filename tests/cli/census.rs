@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::process::Stdio;
 
+use crate::long_runs::has_checkpoint;
 use crate::{Folder, Row, rows};
 
 /// The instances and the low ones, by the cells before them.
@@ -112,15 +113,17 @@ fn a_killed_census_resumes_to_the_same_files() {
             "census --family glued --n 200 --count {count} --threads 1 --resume -o {name}.csv --keep {name}.ddgp --keep-if 20-999"
         )
     };
+    let is_under_way =
+        || std::fs::read(folder.path(".a.csv.resume")).is_ok_and(|note| has_checkpoint(&note));
     // However fast the machine is, some size lasts until a checkpoint.
     let count = (0..).map(|power| 8000 << power).find(|&count| {
         let mut child = folder.command(&line(count, "a")).stderr(Stdio::null()).spawn().unwrap();
-        while !folder.path(".a.csv.resume").exists() && child.try_wait().unwrap().is_none() {
+        while !is_under_way() && child.try_wait().unwrap().is_none() {
             std::thread::sleep(std::time::Duration::from_millis(5));
         }
         child.kill().unwrap();
         child.wait().unwrap();
-        folder.path(".a.csv.resume").exists()
+        is_under_way()
     });
     let count = count.unwrap();
     folder.refuses(&line(count + 1, "a"), "the options have changed");

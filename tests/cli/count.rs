@@ -1,4 +1,4 @@
-use crate::{Folder, Run, column, rows};
+use crate::{Folder, column, rows};
 
 const MIXED: &str = "generate --family glued --k 3 --n 4-90 --pruning 0.5n --count 5000 --seed 3";
 
@@ -27,7 +27,7 @@ fn the_summary_file_is_the_histogram() {
 }
 
 #[test]
-fn threads_methods_formats_and_instruction_sets_give_the_same_bytes() {
+fn threads_methods_and_formats_give_the_same_bytes() {
     let folder = Folder::new();
     folder.ok(&format!("{MIXED} -o a.ddgp --threads 1"));
     folder.ok(&format!("{MIXED} -o b.ddgp --threads 5"));
@@ -40,8 +40,6 @@ fn threads_methods_formats_and_instruction_sets_give_the_same_bytes() {
     {
         assert!(folder.ok(line).stdout == whole.stdout, "{line}");
     }
-    let portable = folder.command("count a.ddgp").env("DDGP_PORTABLE", "1").output().unwrap();
-    assert!(Run::expecting(portable, 0).stdout == whole.stdout);
     let sweep = folder.ok("count a.ddgp --method sweep");
     assert_eq!(sweep.column("count"), whole.column("count"));
     assert!(sweep.column("rank_mv").iter().all(String::is_empty));
@@ -134,7 +132,7 @@ fn matrices_that_reach_m4ri_give_the_same_rows() {
 }
 
 #[test]
-fn a_seed_gives_the_files_that_it_gave_in_the_first_release() {
+fn a_seed_gives_the_files_that_it_gave_when_its_family_was_released() {
     let folder = Folder::new();
     for (family, checksum) in [
         ("chain --k 2", 0xedb89344),
@@ -145,6 +143,10 @@ fn a_seed_gives_the_files_that_it_gave_in_the_first_release() {
         ("glued --k 3 --pruning 1n", 0xea893b0a),
         ("glued --k 6 --max-span 3", 0x98cb672a),
         ("backbone --distances", 0x8d0e0ff8),
+        ("random --k 2", 0xd2b0daa8),
+        ("random --k 3 --max-span 7 --widen 0.1", 0xfc1d5e71),
+        ("sensor --k 2 --points", 0xfce13978),
+        ("sensor --k 3 --radius 0.9 --distances", 0xf3128732),
     ] {
         folder.ok(&format!("generate --family {family} --n 6-90 --count 300 --seed 7 -o a.ddgp"));
         // Backwards, since a CRC is blind to a header that ends in its own.

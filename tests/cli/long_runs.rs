@@ -83,6 +83,11 @@ fn start(folder: &Folder, line: &str, watched: &str, ready: impl Fn(&[u8]) -> bo
     child
 }
 
+pub fn has_checkpoint(note: &[u8]) -> bool {
+    serde_json::from_slice::<serde_json::Value>(note)
+        .is_ok_and(|it| it["checkpoints"][0].is_object())
+}
+
 fn kill(mut child: Child) {
     child.kill().unwrap();
     child.wait().unwrap();
@@ -93,10 +98,6 @@ fn a_killed_run_resumes_to_the_same_bytes() {
     let (folder, line) = (Folder::new(), "count a.ddgp --method dense -o a.csv --summary a.sum");
     folder.ok("generate --family clique --n 200 --count 6000 -o a.ddgp");
     folder.ok("count a.ddgp -o whole.csv --summary whole.sum");
-    let has_checkpoint = |note: &[u8]| {
-        serde_json::from_slice::<serde_json::Value>(note)
-            .is_ok_and(|note| note[1]["jobs"].as_u64() > Some(0))
-    };
     let child = start(&folder, &format!("{line} --threads 1"), ".a.csv.resume", has_checkpoint);
     folder.refuses(line, "another run is writing");
     kill(child);

@@ -7,6 +7,8 @@ mod calls;
 mod census;
 mod count;
 mod explain;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod failures;
 mod files;
 mod long_runs;
 mod outputs;

@@ -163,3 +163,37 @@ fn runs_share_the_pool_that_they_are_called_in() {
     assert_eq!(pool.install(|| (0..6).into_par_iter().map(run).sum::<u64>()), 120);
     assert!(names.into_inner().unwrap().iter().all(|name| name.as_deref() == Some("callers")));
 }
+
+#[test]
+fn a_callers_closures_may_use_rayon() {
+    let forked_sum = |len: usize| {
+        let pause = |_: &usize| std::thread::sleep(std::time::Duration::from_micros(20));
+        (0..len).into_par_iter().inspect(pause).sum::<usize>()
+    };
+    let (done, ended) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        for round in 0..40 {
+            let mut batch = Batch::default();
+            batch.push_recipe(Recipe::new(Family::Tree, 3, 8), 400);
+            batch.run.threads = 4;
+            let mut total = 0;
+            let mut run = || {
+                let visit = |_: ddgp::batch::Id, sum: Result<usize, _>| {
+                    total += sum.unwrap() + forked_sum(round % 3);
+                    Continue(())
+                };
+                batch.map(|instance| Ok(forked_sum(instance.n())), visit).unwrap();
+            };
+            // In a pool of its own, and in the caller's.
+            match round % 2 {
+                0 => run(),
+                _ => rayon::ThreadPoolBuilder::new().num_threads(4).build().unwrap().install(run),
+            }
+            assert_eq!(total, 400 * (28 + forked_sum(round % 3)));
+        }
+        done.send(()).unwrap();
+    });
+    ended
+        .recv_timeout(std::time::Duration::from_secs(600))
+        .expect("the workers wait for each other");
+}

@@ -31,7 +31,7 @@ pub struct Census {
     pub keep: Option<Keep>,
     /// A file for the picture. It needs the `scale` feature.
     pub plot: Option<PathBuf>,
-    /// Whether to continue the interrupted run that was to write the output file.
+    /// As [`Output::resuming`](crate::batch::Output::resuming).
     pub resume: bool,
 }
 

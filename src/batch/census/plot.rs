@@ -232,7 +232,7 @@ mod tests {
         });
         let rounded =
             |estimate: Option<Estimate>| estimate.unwrap().map(|end| (end * 100.0).round() / 100.0);
-        assert_eq!(rounded(mean_log2_count(&Summary(tally.clone()))), [3.69, 5.0, 6.31]);
-        assert_eq!(rounded(unique_share(&Summary(tally))), [5.67, 20.0, 50.98]);
+        assert_eq!(rounded(mean_log2_count(&Summary::of(tally.clone()))), [3.69, 5.0, 6.31]);
+        assert_eq!(rounded(unique_share(&Summary::of(tally))), [5.67, 20.0, 50.98]);
     }
 }

@@ -22,9 +22,9 @@ impl CensusReport {
     /// The totals over all of them.
     pub fn summary(&self) -> Summary {
         let mut all = Tally::default();
-        self.cells.iter().for_each(|(_, summary)| all.merge(&summary.0));
+        self.cells.iter().for_each(|(_, summary)| all.merge(&summary.tally));
         all.has_ranks = true;
-        Summary(all)
+        Summary::of(all)
     }
 
     /// The number of instances that were saved.

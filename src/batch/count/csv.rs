@@ -1,8 +1,11 @@
 //! The rows of a count, as CSV.
 
-use super::row::{CountRow, Counted, OkRow, RowSink};
+use super::row::CountRow;
+use super::rows::Rows;
 use super::tabled::{TabledRows, push_cells};
-use crate::batch::results::{Encoded, Parcel, push_failure};
+use crate::batch::options::Wording;
+use crate::batch::results::push_failure;
+use crate::count::Counted;
 use crate::format::csv::{push_format, push_integer, push_text};
 
 /// The cells between `id` and `status`.
@@ -22,13 +25,18 @@ impl CsvRows {
         let bounds = if self.has_bounds { ",log2_at_least,log2_at_most" } else { "" };
         [usual, seconds, bounds, "\n"].concat()
     }
-}
 
-impl RowSink for CsvRows {
-    type Results = Encoded;
+    pub fn push(self, rows: &Rows, out: &mut Vec<u8>, wording: Wording) {
+        let mut tabled = TabledRows::new(out, self.has_bounds);
+        for row in 0..rows.len() {
+            if !tabled.push(rows.get(row)) {
+                tabled.push_with(|out| self.push_plainly(rows.get(row), out, wording));
+            }
+        }
+    }
 
-    fn push(&self, row: CountRow, parcel: &mut Parcel<Encoded>) {
-        let out = &mut parcel.results.rows;
+    #[inline(never)]
+    fn push_plainly(self, row: CountRow, out: &mut Vec<u8>, wording: Wording) {
         row.id.push_to(out);
         match row.result {
             Ok(Counted { k, n, pruning_edges, bounds }) => {
@@ -37,7 +45,7 @@ impl RowSink for CsvRows {
             }
             Err(error) => {
                 out.extend([b','; RESULT_CELLS]);
-                push_failure(out, error, parcel.wording);
+                push_failure(out, error, wording);
             }
         }
         let counted = row.result.ok();
@@ -58,48 +66,42 @@ impl RowSink for CsvRows {
         }
         out.push(b'\n');
     }
-
-    /// Timed rows never come in runs.
-    #[inline(always)]
-    fn push_run(&self, mut rows: impl Iterator<Item = OkRow>, results: &mut Encoded) {
-        let Some(first) = rows.next() else { return };
-        let mut tabled = TabledRows::new(&mut results.rows, self.has_bounds);
-        tabled.push(&first);
-        rows.for_each(
-            #[inline(always)]
-            |row| tabled.push(&row),
-        );
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::count::{Count, Ranks};
+    use crate::format::origin::Id;
     use crate::random::Random;
 
     #[test]
     fn tabled_rows_match_plain_formatting() {
         let mut random = Random::new(20, 0);
+        let mut taken = 0;
         for bound in [10, 64, 256, 300].into_iter().cycle().take(200) {
-            let (mut fast, mut plain) = (Encoded::default(), Parcel::default());
-            let (csv, first) = (
-                CsvRows { has_seconds: false, has_bounds: random.coin() },
-                random.word() >> (1 + random.below(63)),
-            );
-            let rows = Vec::from_iter((first..first + 300).map(|position| {
+            let csv = CsvRows { has_seconds: false, has_bounds: random.coin() };
+            let first = random.word() >> (1 + random.below(63));
+            let (mut fast, mut plain) = (Vec::new(), Vec::new());
+            let mut tabled = TabledRows::new(&mut fast, csv.has_bounds);
+            for position in first..first + 300 {
                 let [k, n, pruning_edges, free_bits, a, b, log2_count] =
                     [(); 7].map(|()| random.below(bound));
                 let ranks = Ranks { free_bits, rank_v: a.min(b), rank_mv: a.max(b) };
-                OkRow {
-                    position,
-                    sizes: [k, n, pruning_edges],
-                    count: Count { log2_count, ranks: random.coin().then_some(ranks) },
+                let bounds = Count { log2_count, ranks: random.coin().then_some(ranks) }.into();
+                let result = Ok(Counted { k, n, pruning_edges, bounds });
+                let row =
+                    CountRow { id: Id::Position(position), result, left_out: None, seconds: None };
+                csv.push_plainly(row, &mut plain, Wording::Words);
+                if tabled.push(row) {
+                    taken += 1;
+                } else {
+                    tabled.push_with(|out| csv.push_plainly(row, out, Wording::Words));
                 }
-            }));
-            csv.push_run(rows.iter().copied(), &mut fast);
-            rows.into_iter().for_each(|row| csv.push(row.into(), &mut plain));
-            assert_eq!(String::from_utf8(fast.rows), String::from_utf8(plain.results.rows));
+            }
+            drop(tabled);
+            assert_eq!(String::from_utf8(fast), String::from_utf8(plain));
         }
+        assert!(taken > 30_000, "{taken}");
     }
 }

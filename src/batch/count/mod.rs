@@ -1,36 +1,31 @@
 //! The `count` run.
 
-mod arrays;
 mod csv;
-mod graphs;
-mod memory;
 mod row;
-mod table;
+mod rows;
+mod supplied;
 mod tabled;
 mod worker;
 
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::error::{RunResult, refuse};
-use super::inputs::Inputs;
-use super::jobs::{Checkpoint, Grain, Pass};
+use super::jobs::Grain;
+use super::journal::{Journal, Outputs};
 use super::output::Output;
 use super::plan::Batch;
-use super::results::Parcel;
-use super::resume::Resumable;
+use super::results::{Encoded, Parcel};
+use super::run::Run;
 use super::summary::Summary;
 use crate::count::Method;
-use crate::format::ReadOptions;
 use crate::format::decode::Detail;
 use crate::instance::{Intervals, Orders};
-pub use arrays::count_arrays;
 use csv::CsvRows;
-pub use graphs::count_graphs;
-use row::RowSink;
-pub use row::{CountRow, Counted};
-use table::TypedRows;
-use worker::CountWorker;
+pub use row::CountRow;
+pub use rows::Rows;
+pub use supplied::{count_arrays, count_graphs};
+pub use worker::CountWorker;
 
 /// What [`Batch::count`] does beyond its defaults.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,7 +35,7 @@ pub struct CountOptions {
     pub method: Method,
     /// Whether to add a last column, `seconds`, with the time to count each instance on its own.
     pub timings: bool,
-    /// Whether to continue the interrupted run that wrote the output file.
+    /// As [`Output::resuming`].
     pub resume: bool,
     /// A file for the histogram of `log2_count`, as CSV.
     pub summary: Option<PathBuf>,
@@ -54,42 +49,30 @@ impl Batch {
     /// If an option is out of range, an output is an input or cannot be written, or the run to be
     /// resumed had other inputs or options.
     pub fn count(&self, options: &CountOptions, output: Output) -> RunResult<Summary> {
-        if options.resume && (options.timings || output.regular_path().is_none()) {
-            refuse!("only rows that repeat can be resumed, and only in a regular file";
-                "write to one, without timings", "--resume needs -o with a regular file, and no --timings");
+        let &CountOptions { method, timings, .. } = options;
+        let output = output.resuming(options.resume);
+        if output.resumes && timings {
+            refuse!("only rows that repeat can be resumed"; "leave out the timings", "leave out --timings");
         }
         let outputs: Vec<_> = output.path().into_iter().chain(options.summary.as_deref()).collect();
-        let inputs = Inputs::gather(self, &outputs)?;
+        let run = self.prepare_count(&outputs, method)?;
         let histogram =
             options.summary.as_ref().map(|path| Output::file(path).open_hidden()).transpose()?;
-        let columns =
-            CsvRows { has_seconds: options.timings, has_bounds: self.read.orders == Orders::Any };
-        let summary = if let Some(path) = output.regular_path() {
-            let flags = format!(
-                "{:?}",
-                (options.method, columns, &self.read, self.run.shard, self.run.wording)
-            );
-            let (mut rows, start) = Resumable::open(path, options.resume, flags, &inputs)?;
-            if rows.is_at_start() {
-                rows.put(columns.header().as_bytes())?;
-            }
-            let summary =
-                self.count_into(&inputs, start, options, columns, |parcel, checkpoint| {
-                    rows.put(&parcel.results.rows)?;
-                    if parcel.is_partial { Ok(()) } else { rows.checkpoint(checkpoint) }
-                })?;
-            rows.finish().map(|()| summary)?
-        } else {
-            let mut rows = output.open()?;
-            rows.put(columns.header().as_bytes())?;
-            let summary =
-                self.count_into(&inputs, Checkpoint::default(), options, columns, |parcel, _| {
-                    rows.send(&parcel.results.rows)
-                })?;
-            rows.finish().map(|()| summary)?
+        let columns = CsvRows { has_seconds: timings, has_bounds: self.read.orders == Orders::Any };
+        let header = columns.header();
+        let mut journal = Journal::open(&run, (method, columns), Outputs::rows(output, &header))?;
+        let to_csv = |rows: &Rows, parcel: &mut Parcel<Encoded>| {
+            columns.push(rows, &mut parcel.results.rows, parcel.wording)
         };
+        let new_worker = if timings { CountWorker::timed } else { CountWorker::new };
+        let mut summary = journal.record(
+            &run,
+            || new_worker(method, &to_csv),
+            |parcel, journal| journal.write(&parcel.results.rows),
+        )?;
+        summary.tally.has_ranks = method != Method::Sweep;
         histogram.map(|file| file.finish_with(&summary.histogram_csv())).transpose()?;
-        Ok(summary)
+        journal.finish().map(|()| summary)
     }
 
     /// Passes `visit` each row of [`Self::count`] as a value, in order, until it breaks off.
@@ -113,42 +96,21 @@ impl Batch {
     pub fn count_each(
         &self,
         method: Method,
-        mut visit: impl FnMut(CountRow) -> ControlFlow<()> + Send,
+        visit: impl FnMut(CountRow) -> ControlFlow<()> + Send,
     ) -> RunResult<Summary> {
-        let (inputs, options) =
-            (Inputs::gather(self, &[])?, CountOptions { method, ..CountOptions::default() });
-        self.count_into(&inputs, Checkpoint::default(), &options, TypedRows, |parcel, _| {
-            parcel.results.pass_to(&mut visit)
-        })
+        worker::count_each(&self.prepare_count(&[], method)?, method, visit)
     }
 
-    fn count_into<S: RowSink + Copy + Sync>(
-        &self,
-        inputs: &Inputs,
-        start: Checkpoint,
-        options: &CountOptions,
-        rows: S,
-        sink: impl FnMut(&Parcel<S::Results>, &Checkpoint) -> RunResult + Send,
-    ) -> RunResult<Summary> {
+    fn prepare_count(&self, outputs: &[&Path], method: Method) -> RunResult<Run<'_>> {
+        let grain = match method.uses_lanes() {
+            true => Grain::COARSE,
+            false => Grain { most_instances: 64, ..Grain::FINE },
+        };
+        let mut run = self.prepare(outputs, Detail::Template, grain)?;
         // A count of intervals would pass for that of exact lengths.
-        let intervals = if self.read.intervals == Intervals::Keep {
-            Intervals::Refuse
-        } else {
-            self.read.intervals
-        };
-        let read = &ReadOptions { intervals, ..self.read.clone() };
-        let grain = if options.method.uses_lanes() {
-            Grain::COARSE
-        } else {
-            Grain { most_instances: 64, ..Grain::FINE }
-        };
-        let pass = Pass { inputs, read, detail: Detail::Template, grain, start };
-        let mut tally = self.run_workers(
-            pass,
-            || CountWorker::new(options.method, options.timings, rows),
-            sink,
-        )?;
-        tally.has_ranks = options.method != Method::Sweep;
-        Ok(Summary(tally))
+        if run.read.intervals == Intervals::Keep {
+            run.read.intervals = Intervals::Refuse;
+        }
+        Ok(run)
     }
 }

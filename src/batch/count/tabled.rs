@@ -5,9 +5,10 @@
 
 use std::sync::LazyLock;
 
-use super::row::OkRow;
-use crate::count::{Count, Ranks};
+use super::row::CountRow;
+use crate::count::{Count, Counted, Ranks};
 use crate::format::csv::{push_format, push_integer};
+use crate::format::origin::Id;
 
 #[inline(always)]
 fn rank_cells(ranks: Option<Ranks>) -> Option<[usize; 4]> {
@@ -100,19 +101,23 @@ impl<'a> TabledRows<'a> {
         Self { len: out.len(), out, has_bounds, tables: &TABLES, hundreds: (100, Padded::new("1")) }
     }
 
+    /// Returns false, unless the row is `ok`, has no message, and has only numbers that are in the tables.
     #[inline(always)]
-    pub fn push(&mut self, row: &OkRow) {
-        let (&OkRow { position, sizes, count }, tables) = (row, self.tables);
+    pub fn push(&mut self, row: CountRow) -> bool {
+        let CountRow { id: Id::Position(position @ 100..), result, left_out: None, seconds: None } =
+            row
+        else {
+            return false;
+        };
+        let Ok(Counted { k, n, pruning_edges, bounds }) = result else { return false };
+        let Some(count) = bounds.count() else { return false };
+        let sizes = [k, n, pruning_edges];
         let ranks = rank_cells(count.ranks);
-        if position < 100
-            || sizes
-                .iter()
-                .chain(ranks.iter().flatten())
-                .fold(count.log2_count, |all, cell| all | cell)
-                >= TABLED
-        {
-            return self.push_slowly(*row);
+        let cells = sizes.into_iter().chain(ranks.unwrap_or_default());
+        if cells.fold(count.log2_count, |all, cell| all | cell) >= TABLED {
+            return false;
         }
+        let tables = self.tables;
         if position.wrapping_sub(self.hundreds.0) >= 100 {
             self.hundreds =
                 (position / 100 * 100, Padded::new(itoa::Buffer::new().format(position / 100)));
@@ -136,17 +141,14 @@ impl<'a> TabledRows<'a> {
         }
         room[at % LAST_START] = b'\n';
         self.len += at + 1;
+        true
     }
 
-    #[cold]
-    fn push_slowly(&mut self, OkRow { position, sizes, count }: OkRow) {
+    /// Lets `push` append any other row.
+    #[inline(always)]
+    pub fn push_with(&mut self, push: impl FnOnce(&mut Vec<u8>)) {
         self.out.truncate(self.len);
-        push_integer(self.out, position);
-        push_cells(self.out, sizes, count.ranks, Some(count));
-        if self.has_bounds {
-            push_format(self.out, format_args!(",{0},{0}", count.log2_count));
-        }
-        self.out.push(b'\n');
+        push(self.out);
         self.len = self.out.len();
     }
 }

@@ -30,9 +30,7 @@ impl ArrayShape {
 
 #[derive(Default)]
 pub struct ArrayPacker {
-    pub bytes: Vec<u8>,
-    /// `None` for one with a number out of range, or a loop. The lanes find any other fault.
-    pub templates: Vec<Option<Packed>>,
+    templates: Vec<Option<Packed>>,
     sets: Vec<u8>,
     /// For each pair of vertices, the last template that listed it, as counted by `packed`.
     listed_by: Vec<u64>,
@@ -40,13 +38,16 @@ pub struct ArrayPacker {
 }
 
 impl ArrayPacker {
-    pub fn clear(&mut self) {
-        self.bytes.clear();
+    /// Appends to `bytes` templates of a shape that [suits the lanes](ArrayShape::suits_lanes), and
+    /// returns them: `None` for one with a number out of range, or a loop. The lanes find any other fault.
+    pub fn pack(
+        &mut self,
+        shape: ArrayShape,
+        predecessors: &[i64],
+        edges: &[[i64; 2]],
+        bytes: &mut Vec<u8>,
+    ) -> &[Option<Packed>] {
         self.templates.clear();
-    }
-
-    /// Appends templates of a shape that [suits the lanes](ArrayShape::suits_lanes).
-    pub fn pack(&mut self, shape: ArrayShape, predecessors: &[i64], edges: &[[i64; 2]]) {
         self.listed_by.resize(shape.n * shape.n, 0);
         vectorized(
             #[inline(always)]
@@ -54,14 +55,21 @@ impl ArrayPacker {
                 unrolled(
                     shape.k,
                     #[inline(always)]
-                    |k| self.pack_in(ArrayShape { k, ..shape }, predecessors, edges),
+                    |k| self.pack_in(ArrayShape { k, ..shape }, predecessors, edges, bytes),
                 )
             },
         );
+        &self.templates
     }
 
     #[inline(always)]
-    fn pack_in(&mut self, shape: ArrayShape, predecessors: &[i64], edges: &[[i64; 2]]) {
+    fn pack_in(
+        &mut self,
+        shape: ArrayShape,
+        predecessors: &[i64],
+        edges: &[[i64; 2]],
+        bytes: &mut Vec<u8>,
+    ) {
         let are_bytes =
             |numbers: &[i64]| u8::try_from(numbers.iter().fold(0, |all, it| all | it)).is_ok();
         let (all_are_bytes, each) = (are_bytes(predecessors), shape.predecessors());
@@ -69,9 +77,9 @@ impl ArrayPacker {
         self.sets.iter_mut().zip(predecessors).for_each(|(byte, &number)| *byte = number as u8);
         self.sets.chunks_exact_mut(shape.k).for_each(sort_few);
 
-        let (first, room) = (self.bytes.len(), each + 2 * shape.edges);
-        self.bytes.resize(first + predecessors.len() / each * room, 0);
-        let records = self.bytes[first..].chunks_exact_mut(room).zip(self.sets.chunks_exact(each));
+        let (first, room) = (bytes.len(), each + 2 * shape.edges);
+        bytes.resize(first + predecessors.len() / each * room, 0);
+        let records = bytes[first..].chunks_exact_mut(room).zip(self.sets.chunks_exact(each));
         for (index, (record, sets)) in records.enumerate() {
             let (head, kept) = record.split_at_mut(each);
             head.copy_from_slice(sets);

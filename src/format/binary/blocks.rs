@@ -9,7 +9,7 @@ use memchr::memmem;
 
 use super::header::{Flaw, HEADER_BYTES, Header, MAGIC, VERSION};
 use super::record::Record;
-use crate::error::{Error, Result, bail, error};
+use crate::error::{Error, Result, error};
 use crate::format::source::Source;
 use crate::limits::MAX_DOCUMENT_BYTES;
 
@@ -180,11 +180,14 @@ impl<R: Read> Blocks<R> {
         let len = HEADER_BYTES + header.payload_bytes as usize;
         if len > MAX_DOCUMENT_BYTES && !self.source.is_whole() {
             self.stopped = true;
-            bail!(
+            let too_large = error!(
                 TooLarge,
                 "the block at byte {offset} is over the limit of {MAX_DOCUMENT_BYTES} bytes for a stream; \
                  read it from a plain file"
             );
+            // Whatever the window, since the shard that holds it may have mapped the file.
+            self.ready.push_back(Err(too_large.near_byte(offset)));
+            return Ok(());
         }
         // Workers verify payloads. But if no header follows this one, bytes may have been lost, and
         // the next block may start anywhere.

@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead, Write};
 
+use serde::{Deserialize, Serialize};
+
 use super::kind::CoordinateFormat;
 use super::models::Models;
 
@@ -12,6 +14,7 @@ impl CoordinateFormat {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Framer {
     format: CoordinateFormat,
     realizations: u64,
@@ -47,6 +50,11 @@ impl Framer {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether later models are waiting in a spool, which is not serialized.
+    pub fn has_spooled(&self) -> bool {
+        self.models.as_ref().is_some_and(Models::has_spooled)
     }
 
     /// Whether the rows of the CSV differ in K, which its header could not know.

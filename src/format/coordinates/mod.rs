@@ -9,4 +9,5 @@ mod kind;
 mod models;
 
 pub use encoder::Encoder;
+pub use framer::Framer;
 pub use kind::CoordinateFormat;

@@ -5,10 +5,11 @@
 //! is marked so that no reader merges the two.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::RangeInclusive;
 
-use hashbrown::HashMap;
+use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
 use super::kind::CoordinateFormat;
@@ -56,7 +57,7 @@ impl Footprint {
 }
 
 /// An instance's place in the file.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Occupant {
     /// Both from 1.
     ordinal: u64,
@@ -67,18 +68,25 @@ struct Occupant {
 }
 
 /// The latest copy of a chain id, and its greatest residue number.
+#[derive(Serialize, Deserialize)]
 struct ChainUse {
     copy: u64,
     greatest: i64,
 }
 
+#[derive(Serialize, Deserialize)]
 pub struct Models {
     pen: Pen,
     chains: HashMap<String, ChainUse>,
     latest: Occupant,
     /// The earlier instances that have solutions in the spool.
     waiting: Vec<Occupant>,
+    #[serde(skip, default = "empty_spool")]
     spool: RefCell<SpooledTempFile>,
+}
+
+fn empty_spool() -> RefCell<SpooledTempFile> {
+    SpooledTempFile::new(SPOOL_IN_MEMORY).into()
 }
 
 impl Models {
@@ -88,8 +96,12 @@ impl Models {
             chains: HashMap::new(),
             latest: Occupant::default(),
             waiting: Vec::new(),
-            spool: SpooledTempFile::new(SPOOL_IN_MEMORY).into(),
+            spool: empty_spool(),
         }
+    }
+
+    pub fn has_spooled(&self) -> bool {
+        self.latest.spooled_to > 0
     }
 
     pub fn write(&mut self, encoded: &[u8], out: &mut impl Write) -> io::Result<()> {
@@ -145,11 +157,12 @@ fn in_spool(error: io::Error) -> io::Error {
 }
 
 /// Writes records in their final order, and fills their blanks.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Pen {
     format: CoordinateFormat,
     model: u64,
     serial: u64,
+    #[serde(skip)]
     text: Vec<u8>,
 }
 

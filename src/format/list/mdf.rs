@@ -43,8 +43,9 @@ pub fn is_control_file(text: &[u8]) -> bool {
 
 /// The distance file that the control file at `path` names, if it is one.
 pub fn distance_file(path: &Path) -> Option<PathBuf> {
-    let text = (Origin::new(path).extension() == "mdf" && path.is_file())
-        .then(|| Source::open(path))?
+    let origin = Origin::new(path);
+    let text = (origin.extension() == "mdf" && path.is_file())
+        .then(|| Source::open(&origin.into()))?
         .ok()?
         .into_document(true)
         .ok()?

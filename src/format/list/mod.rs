@@ -21,6 +21,7 @@ use std::path::{Path, PathBuf};
 
 use super::map::Document;
 use super::options::ReadOptions;
+use super::origin::Origin;
 use super::source::Source;
 use super::structure;
 use super::text::Lines;
@@ -137,7 +138,8 @@ impl ListReader {
                 let control = mdf::Control::parse(text)?;
                 let file = control.locate(path)?;
                 let mut read = || {
-                    let text = Source::open(&file)?.into_document(true)?.into_bytes();
+                    let text =
+                        Source::open(&Origin::new(&file).into())?.into_document(true)?.into_bytes();
                     rows.reserve_for(text.len());
                     rows.read_table(&control.layout, Lines::new(&text))?;
                     build(rows, Declared::default(), options, graph)

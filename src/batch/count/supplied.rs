@@ -1,25 +1,72 @@
-//! Counting templates of one shape from a caller's arrays. Small ones go to the lanes unchecked.
+//! Counting the graphs or arrays that a caller holds, with no bytes between.
 
 use std::ops::{ControlFlow, Range};
 
-use super::memory::{Numbered, Plain};
-use super::row::{CountRow, Counted};
-use super::table::RowValues;
+use super::row::CountRow;
+use super::worker::count_each;
 use crate::batch::error::RunResult;
+use crate::batch::input::Input;
+use crate::batch::inputs::Inputs;
+use crate::batch::jobs::Grain;
 use crate::batch::options::RunOptions;
+use crate::batch::run::Run;
 use crate::batch::summary::Summary;
 use crate::cancel;
 use crate::count::Method;
-use crate::count::lanes::{ArrayPacker, ArrayShape, Schedule};
+use crate::count::lanes::ArrayShape;
+use crate::count::tray::Tray;
 use crate::error::Result;
-use crate::format::origin::Id;
-use crate::instance::{OrderOptions, Orders};
+use crate::format::ReadOptions;
+use crate::format::decode::Detail;
+use crate::instance::{Graph, OrderOptions, Orders};
 use crate::limits::{check_edges, check_shape};
+use crate::read::series::{Scratch, Series};
 
 /// The templates that are read at once for the lanes. Their numbers stay in the cache.
 const RUN: usize = 32;
 
-type Read<'a> = &'a (dyn Fn(Range<u64>, &mut [i64], &mut [[i64; 2]]) + Sync);
+/// As [`Batch::count_each`](crate::batch::Batch::count_each), for `count` graphs that are in memory.
+///
+/// `fill` replaces a graph by the one with a given index. It may be asked twice for the same.
+///
+/// ```
+/// use std::ops::ControlFlow::Continue;
+/// use ddgp::batch::{RunOptions, count_graphs};
+/// use ddgp::{Graph, Method, OrderOptions};
+///
+/// // A helix that stretches from frame to frame.
+/// let atom = |at: f64, rise: f64| [(2.0 * at).cos(), (2.0 * at).sin(), rise * at];
+/// let frames = [0.2, 1.0].map(|rise| Vec::from_iter((0..9).map(|at| atom(at.into(), rise))));
+/// let fill = |index: u64, graph: &mut Graph| graph.set_backbone(&frames[index as usize], 3.0, false);
+/// let mut counts = Vec::new();
+/// count_graphs(2, fill, &OrderOptions::new(3), Method::Structured, &RunOptions::default(), |row| {
+///     Continue(counts.extend(row.result.map(|counted| counted.bounds.log2_at_most)))
+/// })?;
+/// assert_eq!(counts, [1, 6]);
+/// # Ok::<(), ddgp::batch::RunError>(())
+/// ```
+///
+/// # Errors
+///
+/// As that does.
+pub fn count_graphs(
+    count: u64,
+    fill: impl Fn(u64, &mut Graph) -> Result<()> + Sync,
+    ordering: &OrderOptions,
+    method: Method,
+    options: &RunOptions,
+    visit: impl FnMut(CountRow) -> ControlFlow<()> + Send,
+) -> RunResult<Summary> {
+    let mut sample = Graph::default();
+    if count > 0 {
+        // Only its size matters, and any fault comes again with its row.
+        let _ = fill(0, &mut sample);
+    }
+    let edges_each = sample.edges.ends.len() + sample.instance.template.edge_count();
+    drop(sample);
+    let graphs = Graphs { fill: &fill, edges_each };
+    count_each(&run_over(&graphs, count, ordering, options), method, visit)
+}
 
 /// As [`Batch::count_each`](crate::batch::Batch::count_each), for `count` templates in two arrays.
 ///
@@ -58,75 +105,84 @@ pub fn count_arrays(
 ) -> RunResult<Summary> {
     check_shape(shape.k as u64, shape.n as u64)?;
     check_edges(shape.edges as u64)?;
-    let new_worker = || ArrayCounter {
-        rows: ArrayRows { shape, read: &read, predecessors: Vec::new(), edges: Vec::new() },
-        ordering: OrderOptions { orders, ..OrderOptions::new(shape.k) },
-        method,
-        packer: ArrayPacker::default(),
-        schedule: Schedule::default(),
-        plain: Plain::new(method),
+    let ordering = OrderOptions { orders, ..OrderOptions::new(shape.k) };
+    count_each(&run_over(&Arrays { shape, read: &read }, count, &ordering, options), method, visit)
+}
+
+fn run_over<'a>(
+    series: &'a dyn Series,
+    count: u64,
+    &OrderOptions { k, orders, intervals, largest_part, budget }: &OrderOptions,
+    options: &'a RunOptions,
+) -> Run<'a> {
+    let inputs = Inputs::of_series([Input::lent(series, count)], options.shard);
+    let read = ReadOptions {
+        k,
+        orders,
+        intervals,
+        largest_part,
+        order_budget: budget,
+        ..Default::default()
     };
-    let edges_each = shape.predecessors() + shape.edges;
-    Numbered { count, edges_each, method }.run(options, new_worker, ArrayCounter::count, visit)
+    Run { read, ..Run::new(options, inputs, Detail::Template, Grain::COARSE) }
 }
 
-struct ArrayRows<'a> {
-    shape: ArrayShape,
-    read: Read<'a>,
-    predecessors: Vec<i64>,
-    edges: Vec<[i64; 2]>,
+struct Graphs<'a> {
+    fill: &'a (dyn Fn(u64, &mut Graph) -> Result<()> + Sync),
+    edges_each: usize,
 }
 
-impl ArrayRows<'_> {
-    fn read(&mut self, indices: Range<u64>) -> (&[i64], &[[i64; 2]]) {
-        let len = (indices.end - indices.start) as usize;
-        self.predecessors.resize(len * self.shape.predecessors(), 0);
-        self.edges.resize(len * self.shape.edges, [0; 2]);
-        (self.read)(indices, &mut self.predecessors, &mut self.edges);
-        (&self.predecessors, &self.edges)
+impl Series for Graphs<'_> {
+    fn edges_each(&self) -> usize {
+        self.edges_each
+    }
+
+    fn make(&self, index: u64, _: &mut Scratch, graph: &mut Graph) -> Result<()> {
+        let filled = cancel::check().and_then(|()| (self.fill)(index, graph));
+        // Its row goes by its position.
+        graph.instance.id.clear();
+        filled
     }
 }
 
-struct ArrayCounter<'a> {
-    rows: ArrayRows<'a>,
-    ordering: OrderOptions,
-    method: Method,
-    packer: ArrayPacker,
-    schedule: Schedule,
-    plain: Plain,
+type ReadArrays<'a> = &'a (dyn Fn(Range<u64>, &mut [i64], &mut [[i64; 2]]) + Sync);
+
+struct Arrays<'a> {
+    shape: ArrayShape,
+    read: ReadArrays<'a>,
 }
 
-impl ArrayCounter<'_> {
-    /// A template that no lane counted, or that one found invalid, takes the plain route.
-    fn count(&mut self, indices: Range<u64>, results: &mut RowValues) {
-        let Self { rows, ordering, method, packer, schedule, plain } = self;
-        let shape @ ArrayShape { k, n, .. } = rows.shape;
-        packer.clear();
-        if method.uses_lanes() && shape.suits_lanes() {
-            for first in indices.clone().step_by(RUN) {
-                let (predecessors, edges) = rows.read(first..indices.end.min(first + RUN as u64));
-                packer.pack(shape, predecessors, edges);
-            }
+impl Arrays<'_> {
+    fn read(&self, indices: Range<u64>, Scratch { predecessors, edges, .. }: &mut Scratch) {
+        let len = (indices.end - indices.start) as usize;
+        predecessors.resize(len * self.shape.predecessors(), 0);
+        edges.resize(len * self.shape.edges, [0; 2]);
+        (self.read)(indices, predecessors, edges);
+    }
+}
+
+impl Series for Arrays<'_> {
+    fn edges_each(&self) -> usize {
+        self.shape.predecessors() + self.shape.edges
+    }
+
+    fn make(&self, index: u64, scratch: &mut Scratch, graph: &mut Graph) -> Result<()> {
+        cancel::check()?;
+        self.read(index..index + 1, scratch);
+        graph.set_template(self.shape.k, &scratch.predecessors, &scratch.edges)
+    }
+
+    /// With no check but the lanes' own.
+    fn pack(&self, indices: Range<u64>, scratch: &mut Scratch, tray: &mut Tray) {
+        if !self.shape.suits_lanes() {
+            return;
         }
-        let lanes = schedule.count(
-            &packer.bytes,
-            packer.templates.iter().copied(),
-            *method != Method::Sweep,
-        );
-        let mut counted = lanes.iter().zip(&packer.templates).map(|(lane, &template)| {
-            let (bounds, pruning_edges) = (lane.get(n - k)?.into(), template?.pruning_edges.into());
-            Some(Counted { k, n, pruning_edges, bounds })
-        });
-        let mut count_alone = |index: u64| -> Result<Counted> {
-            cancel::check()?;
-            let (predecessors, edges) = rows.read(index..index + 1);
-            plain.graph.set_template(k, predecessors, edges)?;
-            plain.order(ordering)?;
-            plain.count()
-        };
-        for index in indices {
-            let result = counted.next().flatten().map_or_else(|| count_alone(index), Ok);
-            results.push(Id::Position(index + 1), result, None);
+        for first in indices.clone().step_by(RUN) {
+            self.read(first..indices.end.min(first + RUN as u64), scratch);
+            let Scratch { packer, predecessors, edges, .. } = scratch;
+            for &packed in packer.pack(self.shape, predecessors, edges, &mut tray.bytes) {
+                tray.put_packed(packed);
+            }
         }
     }
 }
@@ -134,10 +190,11 @@ impl ArrayCounter<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::count::{Counted, Counter};
+    use crate::error::Status;
     use crate::instance::{PADDING_EDGE, Template};
     use crate::random::Random;
     use crate::testing::random_instance;
-    use crate::{Status, count};
 
     const TEMPLATES: u64 = 600;
 
@@ -169,7 +226,7 @@ mod tests {
         );
         let edges = edges.iter().filter(|&&edge| edge != PADDING_EDGE).map(|edge| edge.map(narrow));
         let template = Template::new(k, &sets, &Vec::from_iter(edges)).ok()?;
-        Some(Counted::of(&template, count(&template).into()))
+        Counter::default().counted(&template).ok()
     }
 
     #[test]
