@@ -52,44 +52,19 @@ impl Compression {
 }
 
 pub enum Codec<R: Read> {
-    /// `None` after the last member.
-    Gzip(Option<GzDecoder<BufReader<R>>>),
+    /// Compressed streams, one after another. `None` after the last.
+    Streams(Compression, Option<Unpacker<BufReader<R>>>),
     Utf16(DecodeReaderBytes<R, Vec<u8>>),
-    #[cfg(feature = "archives")]
-    Bzip2(bzip2::read::MultiBzDecoder<R>),
-    #[cfg(feature = "archives")]
-    Xz(Box<lzma_rust2::XzReader<BufReader<R>>>),
-    #[cfg(feature = "archives")]
-    Zstd(zstd::Decoder<'static, BufReader<R>>),
     /// It could not be set up.
     Failed(Option<io::Error>),
 }
 
 impl<R: Read> Codec<R> {
     pub fn decompressing(compression: Compression, packed: R) -> Self {
-        let buffered = |packed| BufReader::with_capacity(PACKED_BUFFER_BYTES, packed);
-        let codec = match compression {
-            Compression::Gzip => Ok(Self::Gzip(Some(GzDecoder::new(buffered(packed))))),
-            #[cfg(feature = "archives")]
-            Compression::Bzip2 => Ok(Self::Bzip2(bzip2::read::MultiBzDecoder::new(packed))),
-            #[cfg(feature = "archives")]
-            Compression::Xz => {
-                let most_kibibytes = (MAX_WINDOW_BYTES >> 10) as u32 + 1024;
-                Ok(Self::Xz(
-                    lzma_rust2::XzReader::new_mem_limit(buffered(packed), true, most_kibibytes)
-                        .into(),
-                ))
-            }
-            #[cfg(feature = "archives")]
-            Compression::Zstd => zstd::Decoder::new(packed).and_then(|mut decoder| {
-                decoder.window_log_max(MAX_WINDOW_BYTES.ilog2()).map(|()| Self::Zstd(decoder))
-            }),
-            #[cfg(not(feature = "archives"))]
-            other => {
-                Err(io::Error::other(format!("{other:?} data needs ddgp's `archives` feature")))
-            }
-        };
-        codec.unwrap_or_else(|cause| Self::Failed(Some(cause)))
+        match Unpacker::new(compression, BufReader::with_capacity(PACKED_BUFFER_BYTES, packed)) {
+            Ok(first) => Self::Streams(compression, Some(first)),
+            Err(cause) => Self::Failed(Some(cause)),
+        }
     }
 
     pub fn utf16(encoding: &'static Encoding, text: R) -> Self {
@@ -102,34 +77,93 @@ impl<R: Read> Codec<R> {
 impl<R: Read> Read for Codec<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         match self {
-            Self::Gzip(member) => read_members(member, out),
+            _ if out.is_empty() => Ok(0),
+            Self::Streams(compression, current) => read_streams(*compression, current, out),
             Self::Utf16(reader) => reader.read(out),
-            #[cfg(feature = "archives")]
-            Self::Bzip2(reader) => reader.read(out),
-            #[cfg(feature = "archives")]
-            Self::Xz(reader) => reader.read(out),
-            #[cfg(feature = "archives")]
-            Self::Zstd(reader) => reader.read(out),
             Self::Failed(cause) => cause.take().map_or(Ok(0), Err),
         }
     }
 }
 
-/// Reads one gzip member after another. Tapes and block devices pad them with zeros.
-fn read_members(member: &mut Option<GzDecoder<impl BufRead>>, out: &mut [u8]) -> io::Result<usize> {
-    while let Some(decoder) = member {
-        if let read @ 1.. = decoder.read(out)? {
+/// Reads one stream after another. Tapes and block devices pad them with zeros.
+fn read_streams(
+    compression: Compression,
+    current: &mut Option<Unpacker<impl BufRead>>,
+    out: &mut [u8],
+) -> io::Result<usize> {
+    loop {
+        if let Some(read @ 1..) = current.as_mut().map(|stream| stream.read(out)).transpose()? {
             return Ok(read);
         }
-        let rest = decoder.get_mut();
+        let Some(mut rest) = current.take().map(Unpacker::into_rest) else { return Ok(0) };
         while let zeros @ 1.. = rest.fill_buf()?.iter().take_while(|&&byte| byte == 0).count() {
             rest.consume(zeros);
         }
-        let has_more = !rest.fill_buf()?.is_empty();
-        *member =
-            member.take().filter(|_| has_more).map(|ended| GzDecoder::new(ended.into_inner()));
+        if !rest.fill_buf()?.is_empty() {
+            *current = Some(Unpacker::new(compression, rest)?);
+        }
     }
-    Ok(0)
+}
+
+/// Reads one compressed stream, and no byte past it.
+pub enum Unpacker<R: BufRead> {
+    Gzip(GzDecoder<R>),
+    #[cfg(feature = "archives")]
+    Bzip2(bzip2::bufread::BzDecoder<R>),
+    #[cfg(feature = "archives")]
+    Xz(Box<lzma_rust2::XzReader<R>>),
+    #[cfg(feature = "archives")]
+    Zstd(zstd::Decoder<'static, R>),
+}
+
+impl<R: BufRead> Unpacker<R> {
+    fn new(compression: Compression, packed: R) -> io::Result<Self> {
+        match compression {
+            Compression::Gzip => Ok(Self::Gzip(GzDecoder::new(packed))),
+            #[cfg(feature = "archives")]
+            Compression::Bzip2 => Ok(Self::Bzip2(bzip2::bufread::BzDecoder::new(packed))),
+            #[cfg(feature = "archives")]
+            Compression::Xz => {
+                let most_kibibytes = (MAX_WINDOW_BYTES >> 10) as u32 + 1024;
+                Ok(Self::Xz(
+                    lzma_rust2::XzReader::new_mem_limit(packed, false, most_kibibytes).into(),
+                ))
+            }
+            #[cfg(feature = "archives")]
+            Compression::Zstd => {
+                let mut decoder = zstd::Decoder::with_buffer(packed)?.single_frame();
+                decoder.window_log_max(MAX_WINDOW_BYTES.ilog2()).map(|()| Self::Zstd(decoder))
+            }
+            #[cfg(not(feature = "archives"))]
+            other => {
+                Err(io::Error::other(format!("{other:?} data needs ddgp's `archives` feature")))
+            }
+        }
+    }
+
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Gzip(stream) => stream.read(out),
+            #[cfg(feature = "archives")]
+            Self::Bzip2(stream) => stream.read(out),
+            #[cfg(feature = "archives")]
+            Self::Xz(stream) => stream.read(out),
+            #[cfg(feature = "archives")]
+            Self::Zstd(stream) => stream.read(out),
+        }
+    }
+
+    fn into_rest(self) -> R {
+        match self {
+            Self::Gzip(stream) => stream.into_inner(),
+            #[cfg(feature = "archives")]
+            Self::Bzip2(stream) => stream.into_inner(),
+            #[cfg(feature = "archives")]
+            Self::Xz(stream) => stream.into_inner(),
+            #[cfg(feature = "archives")]
+            Self::Zstd(stream) => stream.finish(),
+        }
+    }
 }
 
 /// UTF-16 shows in a byte-order mark, or else in a zero beside every ASCII character.

@@ -119,17 +119,22 @@ fn kind_at_once(start: &[u8], is_vouched_for: bool) -> Option<Kind> {
     start.starts_with(&MAGIC).then_some(Kind::Binary).or_else(text)
 }
 
-/// Whether the block holds, in octal, the sum of its bytes with that field taken as blank.
+/// Whether the block holds, in octal, the sum of its bytes with that field taken as blank. ustar's
+/// `chksum` takes the bytes as unsigned, and some older programs took them as signed.
 pub fn is_tar_header(block: &[u8; TAR_BLOCK]) -> bool {
     let field = &block[TAR_CHECKSUM];
-    let sum = |bytes: &[u8]| bytes.iter().map(|&byte| u32::from(byte)).sum::<u32>();
     let digits = field
         .iter()
         .skip_while(|&&byte| byte == b' ')
         .take_while(|byte| matches!(byte, b'0'..=b'7'));
+    let stated =
+        digits.fold(None, |value, digit| Some(8 * value.unwrap_or(0) + i32::from(digit - b'0')));
+    let checksum = |value: fn(u8) -> i32| {
+        let sum = |bytes: &[u8]| bytes.iter().map(|&byte| value(byte)).sum::<i32>();
+        Some(sum(block) - sum(field) + sum(&[b' '; 8]))
+    };
     block.contains(&0)
-        && digits.fold(0, |value, digit| 8 * value + u32::from(digit - b'0'))
-            == sum(block) - sum(field) + sum(&[b' '; 8])
+        && (stated == checksum(i32::from) || stated == checksum(|byte| byte.cast_signed().into()))
 }
 
 fn restraint_format(

@@ -253,6 +253,15 @@ pub fn name(field: &[u8]) -> CompactString {
     CompactString::from_utf8_lossy(field)
 }
 
+/// The name of a file. A byte that is not UTF-8 becomes `\xE9` or the like, so that names stay distinct.
+pub fn escaped(path: &[u8]) -> String {
+    let chunks = path.utf8_chunks();
+    chunks.fold(String::new(), |text, chunk| {
+        let invalid = chunk.invalid().iter().map(|byte| format!("\\x{byte:02X}"));
+        text + chunk.valid() + &String::from_iter(invalid)
+    })
+}
+
 /// The start of `field` in quotes, for a message.
 pub fn quoted(field: &[u8]) -> String {
     let ellipsis = if field.len() > 40 { "..." } else { "" };

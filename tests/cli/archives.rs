@@ -179,6 +179,7 @@ fn damage_costs_its_own_row() {
     let flipped =
         |bytes: &[u8], at: usize| [&bytes[..at], &[!bytes[at]], &bytes[at + 1..]].concat();
     let [header, next] = ["b/p05", "b/p06"].map(|name| find(&tar, name));
+    let zeroed = |at: usize| [&tar[..at], &[0; 1024], &tar[at + 1024..]].concat();
     for (name, bytes, good, words) in [
         ("a.tar", flipped(&tar, header + 700), 11, "a.tar/b/p05.pdb.gz: reading stopped"),
         ("a.tar", flipped(&tar, header + 3), 11, "no intact tar header"),
@@ -195,6 +196,9 @@ fn damage_costs_its_own_row() {
             11,
             "there are zeros before byte",
         ),
+        // The last member, and one before it, behind what looks like an end mark.
+        ("a.tar", zeroed(find(&tar, "b/p11")), 11, "no intact tar header"),
+        ("a.tar", zeroed(header), 11, "no intact tar header"),
         ("a.tar", self::tar(&[]), 0, "holds no input"),
         ("a.zip", self::zip(&[]), 0, "holds no input"),
         ("a.zip", [self::zip(&members[..3]), zip.clone()].concat(), 12, "are several joined?"),
@@ -236,7 +240,7 @@ fn each_compressor_reads_in_several_streams_and_fails_when_cut() {
     let folder = Folder::new();
     let (text, plain) =
         (folder.read("examples.jsonl"), folder.ok("count examples.jsonl examples.jsonl").stdout);
-    for (suffix, padding) in [("gz", 1000), ("bz2", 0), ("zst", 0)] {
+    for (suffix, padding) in ["gz", "bz2", "zst"].map(|it| [(it, 0), (it, 1001)]).concat() {
         let once = packed(suffix, &text);
         folder.write("twice", [once.clone(), vec![0; padding]].concat().repeat(2));
         assert_eq!(folder.ok("count twice").stdout, plain);
@@ -244,7 +248,7 @@ fn each_compressor_reads_in_several_streams_and_fails_when_cut() {
         assert_eq!(folder.run("count cut", 1).column("status").last().unwrap(), "unreadable");
     }
     let xz = include_bytes!("../fixtures/triangle.txt.xz");
-    folder.write("twice", xz.repeat(2));
+    folder.write("twice", [xz, &[0; 7][..]].concat().repeat(2));
     assert_eq!(folder.ok("count twice --k 2").column("count"), ["2"]);
     folder.write("cut", &xz[..xz.len() - 2]);
     assert_eq!(folder.run("count cut --k 2", 1).column("status"), ["unreadable"]);
@@ -263,4 +267,123 @@ fn a_line_that_a_failure_cut_off_has_no_result() {
         "{}",
         run.stdout
     );
+}
+
+/// `tests/fixtures/archives/make.sh` says how each was made. Every list in them is a triangle.
+#[test]
+fn archives_that_other_programs_wrote_give_every_member() {
+    let long = format!("{}.txt", "long".repeat(40));
+    let tree = ["d/a.txt", "d/é.txt", &long];
+    let sparse = ["holes.bin!", "d/a.txt"];
+    for (name, members) in [
+        ("gnu.tar.gz", &tree[..]),
+        ("posix.tar.gz", &tree),
+        ("v7.tar.gz", &tree[..2]),
+        ("incremental.tar.gz", &tree[..2]),
+        ("7zip.tar.gz", &tree),
+        ("python.tar.gz", &["line\nbreak.txt", "after.txt"]),
+        ("latin-1.tar.gz", &[r"caf\xE8.txt", r"caf\xE9.txt"]),
+        ("sparse-gnu.tar.gz", &sparse),
+        ("sparse-0.0.tar.gz", &sparse),
+        ("sparse-0.1.tar.gz", &sparse),
+        ("sparse-1.0.tar.gz", &sparse),
+        ("volume-2.tar.gz", &["big.txt!", "d/a.txt"]),
+        ("infozip.zip", &tree),
+        ("zip64.zip", &tree),
+        ("streamed.zip", &tree),
+        ("python.zip", &tree),
+        ("deflate64.zip", &["big.txt"]),
+        ("bzip2.zip", &["big.txt"]),
+        ("xz.zip", &["big.txt"]),
+        ("code-page.zip", &["café.txt", "cafè.txt"]),
+        ("unicode-path.zip", &["кафе.txt"]),
+    ] {
+        let folder = Folder::new();
+        let path = format!("{}/tests/fixtures/archives/{name}", env!("CARGO_MANIFEST_DIR"));
+        let bytes = std::fs::read(path).unwrap();
+        // A zip may follow a program that unpacks it, and a tar is also read in place.
+        let other = match name.strip_suffix(".gz") {
+            None => [&b"\x7fELF\0"[..], &[7; 999], &bytes].concat(),
+            Some(_) => flate2::read::GzDecoder::new(&bytes[..]).bytes().flatten().collect(),
+        };
+        let mut expected = Vec::from_iter(members.iter().map(|member| format!("{name}/{member}")));
+        expected.sort();
+        for bytes in [bytes, other] {
+            folder.write(name, bytes);
+            let run = folder.run(&format!("count {name} --k 2"), members[0].ends_with('!').into());
+            let mark = |row: &crate::Row| if row["count"] == "2" { "" } else { "!" };
+            let mut found =
+                Vec::from_iter(rows(&run.stdout).iter().map(|it| it["id"].clone() + mark(it)));
+            found.sort();
+            assert_eq!(found, expected, "{}", run.stdout);
+        }
+    }
+}
+
+/// An entry that states `len` bytes and stores `data`.
+fn entry(name: &[u8], kind: u8, len: usize, data: &[u8]) -> Vec<u8> {
+    let mut header = tar::Header::new_ustar();
+    header.as_old_mut().name[..name.len()].copy_from_slice(name);
+    header.as_old_mut().linkflag = [kind];
+    header.set_link_name("absent").unwrap();
+    header.set_size(len as u64);
+    header.set_cksum();
+    let mut bytes = [header.as_bytes(), data].concat();
+    bytes.resize(bytes.len().next_multiple_of(512), 0);
+    bytes
+}
+
+#[test]
+fn a_tar_is_read_as_posix_has_it() {
+    let (folder, list) = (Folder::new(), b"1 2\n1 3\n2 3\n");
+    let file = |name: &[u8], kind| entry(name, kind, list.len(), list);
+    let records = |text: &[u8]| entry(b"pax", b'x', text.len(), text);
+    let mut signed = file("é".as_bytes(), b'0');
+    let sum = u32::from_str_radix(str::from_utf8(&signed[148..155]).unwrap(), 8).unwrap();
+    signed[148..155].copy_from_slice(format!("{:07o}", sum - 2 * 256).as_bytes());
+    let mut cases = vec![
+        (signed, "é"),
+        (file(b"of no known type", b'Z'), "of no known type"),
+        (entry(b"old folder/", 0, 1024, b""), ""),
+        ([records(b"13 comment=x\n"), file(b"link with data", b'1')].concat(), "link with data"),
+        ([records(b"22 comment=\n9 path=b\n\n"), file(b"own", b'0')].concat(), "own"),
+        ([records(b"9 path=b\n8 path=\n"), file(b"own", b'0')].concat(), "own"),
+        ([records(b"13 comment=\n\n11 size=12\n"), entry(b"a", b'0', 0, list)].concat(), "a"),
+        ([records(b"99 size=12\n"), file(b"in doubt", b'0')].concat(), "in doubt!"),
+    ];
+    // No data follow these, whatever size they state.
+    cases.extend(b"3456".map(|kind| (entry(b"empty", kind, 1024, b""), "")));
+    cases.extend(b"12".map(|kind| (entry(b"link", kind, 1024, b""), "link!")));
+    for (first, id) in cases {
+        let tar = [first, file(b"next", b'0'), file(b"last", b'0'), vec![0; 1024]].concat();
+        for bytes in [packed("gz", &tar), tar] {
+            folder.write("a.tar", bytes);
+            let run = folder.run("count a.tar --k 2", id.ends_with('!').into());
+            let ids = [id.trim_end_matches('!'), "next", "last"].into_iter();
+            let ids = ids.filter(|id| !id.is_empty()).map(|id| format!("a.tar/{id}"));
+            assert_eq!(run.column("id"), Vec::from_iter(ids));
+        }
+    }
+    for len in [1, 512, 20_000] {
+        folder.write("a.tar", [file(b"a", b'0'), vec![0; 1024], vec![b'x'; len]].concat());
+        let run = folder.ok("count a.tar --k 2 --list-skipped");
+        assert_eq!(run.column("id"), ["a.tar/a"]);
+        assert!(run.stderr.contains(&format!("is {len} bytes after the archive's end mark")));
+    }
+}
+
+#[test]
+fn a_zip_of_more_members_than_16_bits_count_gives_each_once() {
+    let folder = Folder::new();
+    let mut archive = rawzip::ZipArchiveWriter::new(Vec::new());
+    for index in 0..70_000 {
+        let (mut entry, config) = archive.new_file(format!("{index}").as_str()).start().unwrap();
+        let mut writer = config.wrap(&mut entry);
+        writer.write_all(format!(r#"{{"id":{index},"k":1,"n":1}}"#).as_bytes()).unwrap();
+        let descriptor = writer.finish().unwrap().1;
+        entry.finish(descriptor).unwrap();
+    }
+    folder.write("a.zip", [&b"MZ\0"[..], &archive.finish().unwrap()].concat());
+    let ids = (0..2).flat_map(|at| folder.ok(&format!("count a.zip --shard {at}/2")).column("id"));
+    assert!(ids.eq((0..70_000).map(|index| index.to_string())));
 }

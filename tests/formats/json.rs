@@ -1,7 +1,7 @@
 use ddgp::{Format, Status, count};
 
 use crate::text::encodings;
-use crate::{assert_fails, only, options, read, read_with, write};
+use crate::{Draws, assert_fails, only, options, read, read_with, write};
 
 const LINE: &str = r#"{"id":"a","k":2,"n":5,"predecessor_sets":{"3":[1,2],"4":[1,3],"5":[1,3]},"pruning_edges":[[4,5]]}"#;
 
@@ -93,5 +93,46 @@ fn an_awkward_id_survives_writing() {
     let instance = only(read(LINE)).with_id("=\"a\",\n</text>\u{1}é");
     for format in [Format::JsonLines, Format::Binary] {
         assert_eq!(only(read(write(std::slice::from_ref(&instance), format))), instance);
+    }
+}
+
+/// The tokens of a node-link graph with objects in arrays and as values, and brackets in a string.
+fn tokens() -> Vec<String> {
+    let text = r#"{ "graph" : { "name" : "}\"[{" } , "k" : 1 , "nodes" : [ { "id" : 1 } , { "id" : 2 } ] ,
+        "links" : [ { "source" : 1 , "target" : 2 } ] }"#;
+    text.split_whitespace().map(str::to_owned).collect()
+}
+
+#[test]
+fn white_space_may_lie_between_any_tokens() {
+    let (expected, mut draws) = (only(read(tokens().concat())), Draws(3));
+    for _ in 0..600 {
+        let gaps = [&["\n"][..], &["", "\n"], &["", "", " ", "\t", "\n", "\r\n", "\n\n  "]];
+        let gaps = gaps[draws.below(3) as usize];
+        let spread = |draws: &mut Draws| {
+            let gap = |token| token + gaps[draws.below(gaps.len() as u64) as usize];
+            String::from_iter(tokens().into_iter().map(gap))
+        };
+        let graphs = [spread(&mut draws), spread(&mut draws), spread(&mut draws)];
+        let after_a_line =
+            format!("{}\n{{\n{}\n{{\n{}", tokens().concat(), &graphs[1][1..], &graphs[2][1..]);
+        for text in [graphs.join("\n"), format!("[\n{}\n]", graphs.join(",\n")), after_a_line] {
+            assert!(read(&text) == vec![Ok(expected.clone()); 3], "{text}: {:?}", read(&text));
+        }
+    }
+}
+
+#[test]
+fn an_object_that_is_cut_anywhere_costs_no_other_its_row() {
+    let expected = only(read(tokens().concat()));
+    for (gap, between) in [("", "\n"), ("", ",\n"), ("\n", "\n"), ("\n  ", "\n")] {
+        for (kept, place) in (1..tokens().len()).flat_map(|kept| [0, 1, 2].map(|at| (kept, at))) {
+            let mut graphs = vec![tokens().join(gap); 4];
+            graphs[place] = tokens()[..kept].join(gap);
+            let text = graphs.join(between);
+            let results = read(if between == ",\n" { format!("[\n{text}\n]") } else { text });
+            let whole = results.iter().filter(|result| result.as_ref() == Ok(&expected));
+            assert!(whole.count() == 3 && results[place].is_err(), "{graphs:?}: {results:?}");
+        }
     }
 }

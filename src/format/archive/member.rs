@@ -56,6 +56,8 @@ pub struct Zipped {
 pub enum ZipMethod {
     Stored,
     Deflated,
+    /// With a window of 64 KiB, as Windows writes large files.
+    Deflated64,
     Other(Compression),
 }
 
@@ -80,6 +82,7 @@ impl HeldMember {
         let unpacked: Stream = match method {
             ZipMethod::Stored => Box::new(packed),
             ZipMethod::Deflated => Box::new(flate2::read::DeflateDecoder::new(packed)),
+            ZipMethod::Deflated64 => Box::new(deflate64::Deflate64Decoder::new(packed)),
             ZipMethod::Other(compression) => Box::new(Codec::decompressing(compression, packed)),
         };
         let mut checked =

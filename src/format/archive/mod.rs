@@ -2,6 +2,7 @@
 
 mod member;
 mod tar;
+mod tar_header;
 mod zip;
 
 use std::io::Read;

@@ -8,18 +8,21 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use hashbrown::HashMap;
-use tar::{EntryType, Header, PaxExtensions};
+use tar::{GnuExtSparseHeader, GnuHeader, Header};
 
 use super::member::{Body, HeldMember, LARGEST_HELD_BYTES, Member};
-use crate::error::{Result, error};
+use super::tar_header::{EntryKind, Extended, Extension, stated_len};
+use crate::error::{Error, Result, error};
 use crate::format::map::Whole;
 use crate::format::sniff::{TAR_BLOCK, is_tar_header};
 use crate::format::source::Source;
-use crate::limits::MAX_LINE_BYTES;
+use crate::format::text::escaped;
 
+const BLOCK_BYTES: u64 = TAR_BLOCK as u64;
 /// tar pads an archive to a multiple of this, so another that is joined to it starts at one.
-const RECORD_BYTES: u64 = 20 * TAR_BLOCK as u64;
-const VOLUME_LABEL: u8 = b'V';
+const RECORD_BYTES: u64 = 20 * BLOCK_BYTES;
+/// ustar: two blocks of zeros end an archive, and what follows them is undefined.
+const END_MARK_BLOCKS: u64 = 2;
 
 pub struct TarMembers<R: Read> {
     /// Shared with a member that is too large to hold.
@@ -28,6 +31,8 @@ pub struct TarMembers<R: Read> {
     /// Where the next header should be.
     next_header: u64,
     last: Passed,
+    /// The blocks of zeros just before that.
+    zero_blocks: u64,
     is_stopped: bool,
     /// All of the archive, unless it is a stream.
     whole: Option<Whole>,
@@ -35,30 +40,26 @@ pub struct TarMembers<R: Read> {
     places: Option<HashMap<Vec<u8>, Range<usize>>>,
 }
 
+/// The last thing passed, zeros apart.
 #[derive(Clone, Copy, PartialEq)]
 enum Passed {
-    Member,
-    EndMark,
+    Entry,
+    /// Bytes from this offset on, after an end mark. If the archive goes on past them, that mark was
+    /// a header that damage had zeroed.
+    Trailer(u64),
     /// It has its row, which stands for all up to the next header.
     Damage,
 }
 
-/// What the headers before a member say of it.
-#[derive(Default)]
-struct Extended {
-    name: Option<Vec<u8>>,
-    link_target: Option<Vec<u8>>,
-    len: Option<u64>,
-    is_sparse: bool,
-}
+type Found<R> = Option<Result<Member<R>>>;
 
 fn lock<R: Read>(source: &Mutex<Source<R>>) -> MutexGuard<'_, Source<R>> {
     source.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A volume label leaves the field empty.
-fn size(header: &Header) -> Option<u64> {
-    header.entry_size().ok().or((header.entry_type().as_byte() == VOLUME_LABEL).then_some(0))
+fn no_header(at: u64) -> Error {
+    error!(Unreadable, "no intact tar header at byte {at}; what lies before the next one is lost")
+        .near_byte(at)
 }
 
 impl<R: Read> TarMembers<R> {
@@ -69,7 +70,8 @@ impl<R: Read> TarMembers<R> {
             source: Arc::new(source.into()),
             window,
             next_header: 0,
-            last: Passed::Member,
+            last: Passed::Entry,
+            zero_blocks: 0,
             is_stopped: false,
         }
     }
@@ -78,14 +80,14 @@ impl<R: Read> TarMembers<R> {
         self.next_header
     }
 
-    pub fn next(&mut self) -> Option<Result<Member<R>>> {
+    pub fn next(&mut self) -> Found<R> {
         let mut extended = Extended::default();
         while !self.is_stopped {
             // A member belongs to the shard with its own header, and the end to the last shard.
             let at = self.next_header;
-            let (owner, found) = match self.read_block() {
+            let (owner, found) = match self.peek_block() {
                 Some(_) if at >= self.window.end => break,
-                Some(header) => (at, self.follow(&header, &mut extended)),
+                Some(block) => (at, self.follow(&block, &mut extended)),
                 None => self.finish(),
             };
             if found.is_some() && self.window.contains(&owner) {
@@ -95,91 +97,131 @@ impl<R: Read> TarMembers<R> {
         None
     }
 
-    /// A copy, since the archive may be mapped.
-    fn read_block(&mut self) -> Option<Header> {
+    /// The one at `next_header`. It is a copy, since the archive may be mapped.
+    fn peek_block(&self) -> Option<[u8; TAR_BLOCK]> {
         let mut source = lock(&self.source);
         source.skip_to(self.next_header).then_some(())?;
-        let mut header = Header::new_old();
-        *header.as_mut_bytes() = *source.peek(TAR_BLOCK).first_chunk()?;
-        self.next_header += TAR_BLOCK as u64;
-        Some(header)
+        source.peek(TAR_BLOCK).first_chunk().copied()
     }
 
-    /// The archive's last byte, and the damage at its end, if any.
-    fn finish(&mut self) -> (u64, Option<Result<Member<R>>>) {
+    /// The archive's last byte, and the damage or the trailer at its end, if any.
+    fn finish(&mut self) -> (u64, Found<R>) {
         self.is_stopped = true;
         let mut source = lock(&self.source);
-        let end = source.offset() + source.peek(0).len() as u64;
-        let truncated = || {
-            error!(Unreadable, "the archive is truncated at byte {end}; copy it again")
-                .near_byte(end)
+        let start = source.offset();
+        let end = start + source.peek(0).len() as u64;
+        if self.is_past_end_mark() && source.peek(0).iter().any(|&byte| byte != 0) {
+            self.last = Passed::Trailer(start);
+        }
+        let found = match (source.take_failure(), self.last) {
+            (Some(failure), _) => Some(Err(failure)),
+            (None, Passed::Entry) if self.zero_blocks == 0 => {
+                let cut =
+                    error!(Unreadable, "the archive is truncated at byte {end}; copy it again");
+                Some(Err(cut.near_byte(end)))
+            }
+            (None, Passed::Trailer(start)) => {
+                let len = end - start;
+                let reason = error!(Unreadable, "is {len} bytes after the archive's end mark");
+                Some(Ok(Member { name: "(trailer)".into(), body: Body::NoFile(reason) }))
+            }
+            (None, _) => None,
         };
-        (
-            end.saturating_sub(1),
-            source
-                .take_failure()
-                .or_else(|| (self.last == Passed::Member).then(truncated))
-                .map(Err),
-        )
+        (end.saturating_sub(1), found)
     }
 
-    /// The member or the damage that a block starts, if any.
-    fn follow(&mut self, header: &Header, extended: &mut Extended) -> Option<Result<Member<R>>> {
-        let (at, was_lost) = (self.next_header - TAR_BLOCK as u64, self.last == Passed::Damage);
-        if header.as_bytes() == &[0; TAR_BLOCK] {
-            self.last = if was_lost { Passed::Damage } else { Passed::EndMark };
-            return None;
-        }
-        let Some(len) = is_tar_header(header.as_bytes()).then(|| size(header)).flatten() else {
-            (*extended, self.last) = (Extended::default(), Passed::Damage);
-            let lost = error!(
-                Unreadable,
-                "no intact tar header at byte {at}; what lies before the next one is lost"
-            );
-            return (!was_lost).then(|| Err(lost.near_byte(at)));
+    fn is_past_end_mark(&self) -> bool {
+        self.last == Passed::Entry && self.zero_blocks >= END_MARK_BLOCKS
+    }
+
+    /// The member or the damage that the next block starts, if any.
+    fn follow(&mut self, block: &[u8; TAR_BLOCK], extended: &mut Extended) -> Found<R> {
+        let (at, header) = (self.next_header, Header::from_byte_slice(block));
+        let Some(len) = is_tar_header(block).then(|| stated_len(header)).flatten() else {
+            *extended = Extended::default();
+            return self.pass_other(block).map(Err);
         };
-        if std::mem::replace(&mut self.last, Passed::Member) == Passed::EndMark
-            && !at.is_multiple_of(RECORD_BYTES)
-        {
-            self.next_header = at;
-            let zeroed =
-                error!(Unreadable, "there are zeros before byte {at}, where members may have been");
-            return Some(Err(zeroed.near_byte(at)));
+        let is_after_zeros = std::mem::take(&mut self.zero_blocks) > 0;
+        match std::mem::replace(&mut self.last, Passed::Entry) {
+            Passed::Trailer(start) => return Some(Err(no_header(start))),
+            Passed::Entry if is_after_zeros && !at.is_multiple_of(RECORD_BYTES) => {
+                let zeroed = error!(
+                    Unreadable,
+                    "there are zeros before byte {at}, where members may have been"
+                );
+                return Some(Err(zeroed.near_byte(at)));
+            }
+            _ => {}
         }
-        lock(&self.source).skip(TAR_BLOCK);
-        let kind = header.entry_type();
-        if kind.is_gnu_longname()
-            || kind.is_gnu_longlink()
-            || kind.is_pax_local_extensions()
-            || kind.is_pax_global_extensions()
-            || kind.as_byte() == VOLUME_LABEL
-        {
-            self.extend(kind, len, extended);
-            return None;
+        self.next_header += BLOCK_BYTES;
+        let path = extended.name.clone().unwrap_or_else(|| header.path_bytes().into_owned());
+        match EntryKind::of(header, &path) {
+            EntryKind::Extension(extension) => self.extend(extension, len, extended),
+            EntryKind::Note => _ = self.pass(std::mem::take(extended).len.unwrap_or(len)),
+            kind => return self.member(header, kind, path, len, std::mem::take(extended)).map(Ok),
         }
-        self.member(header, len, std::mem::take(extended)).map(Ok)
+        None
+    }
+
+    /// Passes a block that is no header, and returns the damage that it shows.
+    fn pass_other(&mut self, block: &[u8; TAR_BLOCK]) -> Option<Error> {
+        let (at, is_zero) = (self.next_header, block == &[0; TAR_BLOCK]);
+        if !is_zero && self.is_past_end_mark() {
+            self.last = Passed::Trailer(at);
+        }
+        self.next_header += BLOCK_BYTES;
+        self.zero_blocks = if is_zero { self.zero_blocks + 1 } else { 0 };
+        let lost_from = match self.last {
+            Passed::Entry if !is_zero => at,
+            Passed::Trailer(start) if self.zero_blocks == END_MARK_BLOCKS => start,
+            _ => return None,
+        };
+        self.last = Passed::Damage;
+        Some(no_header(lost_from))
     }
 
     /// Passes the entry under `header`, which states `len` bytes. A folder is no member.
-    fn member(&mut self, header: &Header, len: u64, extended: Extended) -> Option<Member<R>> {
-        let path = extended.name.unwrap_or_else(|| header.path_bytes().into_owned());
+    fn member(
+        &mut self,
+        header: &Header,
+        mut kind: EntryKind,
+        path: Vec<u8>,
+        len: u64,
+        extended: Extended,
+    ) -> Option<Member<R>> {
         let target = extended.link_target.or_else(|| header.link_name_bytes().map(Into::into));
-        let (name, target) =
-            (String::from_utf8_lossy(&path).into_owned(), target.unwrap_or_default());
-        let (kind, len, start) =
-            (header.entry_type(), extended.len.unwrap_or(len), self.next_header);
-        let end = self.pass(len);
+        let target = target.unwrap_or_default();
+        let name = escaped(&path);
+        let len = extended.len.unwrap_or(len);
+        match kind {
+            EntryKind::Sparse => self.pass_sparse_map(header),
+            // pax Interchange Format: unlike in ustar, a hard link may bring its data along.
+            EntryKind::HardLink if extended.has_records && len > 0 && self.is_at_data() => {
+                kind = EntryKind::File;
+            }
+            _ => {}
+        }
+        let start = self.next_header;
+        let end = self.pass(if kind.stores_data() { len } else { 0 });
+        let damaged = |reason| Body::Damaged(error!(Unreadable, "{reason}"));
         let mut place = None;
-        let body = if extended.is_sparse || kind.is_gnu_sparse() {
-            Body::Damaged(error!(Unreadable, "is stored as a sparse file; unpack the archive"))
-        } else if kind.is_symlink() || kind.is_hard_link() {
-            place = kind.is_hard_link().then(|| self.place_of(&target, start)).flatten();
-            self.link_body(&name, &target, place.clone())
-        } else if kind.is_file() || kind.is_contiguous() {
-            place = Some(start as usize..end as usize);
-            self.file_body(len, end)
-        } else {
-            Body::NoFile(error!(Unreadable, "is no regular file"))
+        let body = match kind {
+            _ if extended.is_damaged => damaged("has a damaged extended header"),
+            EntryKind::Folder => return None,
+            _ if extended.is_sparse || kind == EntryKind::Sparse => {
+                damaged("is stored as a sparse file; unpack the archive")
+            }
+            EntryKind::Continued => damaged("starts in another volume; unpack the archive"),
+            EntryKind::HardLink | EntryKind::SymbolicLink => {
+                place =
+                    (kind == EntryKind::HardLink).then(|| self.place_of(&target, start)).flatten();
+                self.link_body(&name, &target, place.clone())
+            }
+            EntryKind::File => {
+                place = Some(start as usize..end as usize);
+                self.file_body(start..end)
+            }
+            _ => Body::NoFile(error!(Unreadable, "is no regular file")),
         };
         if let Some(places) = &mut self.places {
             match place.filter(|_| matches!(body, Body::Held(_))) {
@@ -187,41 +229,47 @@ impl<R: Read> TarMembers<R> {
                 None => places.remove(&path),
             };
         }
-        (!kind.is_dir() && !name.ends_with('/')).then_some(Member { name, body })
+        Some(Member { name, body })
+    }
+
+    fn is_at_data(&self) -> bool {
+        self.peek_block().is_some_and(|block| block != [0; TAR_BLOCK] && !is_tar_header(&block))
+    }
+
+    /// GNU's older form lists four pieces in the header, and the rest in blocks that its size omits.
+    fn pass_sparse_map(&mut self, header: &Header) {
+        let mut goes_on = header.as_gnu().is_some_and(GnuHeader::is_extended);
+        while goes_on && let Some(block) = self.peek_block() {
+            let mut map = GnuExtSparseHeader::new();
+            *map.as_mut_bytes() = block;
+            goes_on = map.is_extended();
+            self.next_header += BLOCK_BYTES;
+        }
     }
 
     /// Passes the `len` bytes after a header, and returns where they end.
     fn pass(&mut self, len: u64) -> u64 {
         let end = self.next_header.saturating_add(len);
-        self.next_header = end.checked_next_multiple_of(TAR_BLOCK as u64).unwrap_or(u64::MAX);
+        self.next_header = end.checked_next_multiple_of(BLOCK_BYTES).unwrap_or(u64::MAX);
         end
     }
 
-    fn extend(&mut self, kind: EntryType, len: u64, extended: &mut Extended) {
+    fn extend(&mut self, extension: Extension, len: u64, extended: &mut Extended) {
+        let start = self.next_header;
         self.pass(len);
-        let (mut source, len) = (lock(&self.source), len.min(MAX_LINE_BYTES as u64) as usize);
-        let text = source.peek(len).get(..len).unwrap_or_default().to_vec();
-        let up_to_zero = || text.split(|&byte| byte == 0).next().map(<[u8]>::to_vec);
-        if kind.is_gnu_longname() {
-            extended.name = up_to_zero();
-        } else if kind.is_gnu_longlink() {
-            extended.link_target = up_to_zero();
-        }
-        for entry in PaxExtensions::new(&text).flatten().filter(|_| kind.is_pax_local_extensions())
-        {
-            match entry.key_bytes() {
-                b"path" => extended.name = Some(entry.value_bytes().to_vec()),
-                b"linkpath" => extended.link_target = Some(entry.value_bytes().to_vec()),
-                b"size" => extended.len = entry.value().ok().and_then(|value| value.parse().ok()),
-                key => extended.is_sparse |= key.starts_with(b"GNU.sparse."),
-            }
+        let mut source = lock(&self.source);
+        let is_held = len <= LARGEST_HELD_BYTES && source.skip_to(start);
+        match is_held.then(|| source.peek(len as usize).get(..len as usize)).flatten() {
+            // The parser gets a copy, since the archive may be mapped.
+            Some(data) => extended.add(extension, &Vec::from(data)),
+            None => extended.is_damaged = true,
         }
     }
 
     /// Where the file `target` lies, for a hard link whose header ends at `header_end`.
     fn place_of(&mut self, target: &[u8], header_end: u64) -> Option<Range<usize>> {
         if self.places.is_none() {
-            let before_link = 0..header_end - TAR_BLOCK as u64;
+            let before_link = 0..header_end - BLOCK_BYTES;
             let mut earlier = Self::new(Source::whole(self.whole.clone()?), before_link);
             earlier.places = Some(HashMap::new());
             while earlier.next().is_some() {}
@@ -234,16 +282,17 @@ impl<R: Read> TarMembers<R> {
         if let Some((whole, place)) = self.whole.as_ref().zip(place) {
             return Body::Held(HeldMember { bytes: whole.part(place), zipped: None });
         }
-        let target = String::from_utf8_lossy(target);
+        let target = escaped(target);
         let reason = error!(Unreadable, "is only a link to {target}; unpack the archive");
         Body::unfollowed_link(name, reason)
     }
 
-    /// Of the `len` bytes ahead, which end at the offset `end`.
-    fn file_body(&mut self, len: u64, end: u64) -> Body<R> {
-        let mut source = lock(&self.source);
+    /// Of the archive's `bytes`, which are the next.
+    fn file_body(&mut self, bytes: Range<u64>) -> Body<R> {
+        let (mut source, len) = (lock(&self.source), bytes.end - bytes.start);
+        source.skip_to(bytes.start);
         if !source.is_whole() && len > LARGEST_HELD_BYTES {
-            return Body::Streamed(Source::lent(Arc::clone(&self.source), end));
+            return Body::Streamed(Source::lent(Arc::clone(&self.source), bytes.end));
         }
         let present = source.peek(len.min(LARGEST_HELD_BYTES) as usize).len();
         if (present as u64) < len {

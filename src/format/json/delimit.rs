@@ -4,7 +4,8 @@ use memchr::memchr2;
 
 use crate::error::{Error, error};
 use crate::format::cutter::{Delimiter, Stretch};
-use crate::format::text::{is_blank, is_comment, line_ending};
+use crate::format::text::{is_blank, is_comment, line_ending, trim};
+use crate::limits::MAX_JSON_BYTES;
 
 #[derive(Default)]
 pub struct JsonDelimiter {
@@ -39,7 +40,7 @@ impl Delimiter for JsonDelimiter {
             }
             _ if is_comment(text) => line_len().map(filler),
             [b'{', ..] if self.is_one_a_line != Some(true) => {
-                let (len, line_endings) = object_len(text, is_last)?;
+                let Extent { len, line_endings, .. } = object_extent(text, is_last, false)?;
                 if self.is_one_a_line.is_none() {
                     let next = text[len..].iter().find(|byte| matches!(byte, b'{' | b'\n' | b'\r'));
                     let is_alone = *next.or(is_last.then_some(&b'\n'))? != b'{';
@@ -47,7 +48,17 @@ impl Delimiter for JsonDelimiter {
                 }
                 Some(instance(len, line_endings))
             }
-            _ => line_len().map(|len| instance(len, 0)),
+            _ => {
+                let line = &text[..line_len()?];
+                if line[0] != b'{' || matches!(trim(line), [.., b'}'] | [.., b'}', b',']) {
+                    return Some(instance(line.len(), 0));
+                }
+                // It is broken, or else pretty-printed among others that are not.
+                Some(match object_extent(text, is_last, true)? {
+                    Extent { is_closed: true, len, line_endings } => instance(len, line_endings),
+                    _ => instance(line.len(), 0),
+                })
+            }
         }
     }
 
@@ -67,37 +78,108 @@ fn opens_array(rest: &[u8], is_last: bool) -> Option<bool> {
     next.map(|byte| matches!(byte, b'{' | b'[' | b']')).or(is_last.then_some(true))
 }
 
-/// The length of the object that starts `text`, and its line endings; `None` if it may go on.
+#[derive(Clone, Copy)]
+struct Extent {
+    len: usize,
+    line_endings: u64,
+    is_closed: bool,
+}
+
+/// How far the object that starts `text` goes; `None` if it may go on.
 ///
-/// An unclosed object ends where a line starts another, so that it costs only its own row.
-fn object_len(text: &[u8], is_last: bool) -> Option<(usize, u64)> {
-    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
-    // The last byte that was not blank, and the length and line endings up to it.
-    let (mut endings, mut last, mut solid) = (0, b':', (1, 0));
-    let mut previous = b' ';
+/// RFC 8259, section 2, allows white space around any bracket, so one that closes may be laid out in
+/// any way. One that does not ends where a line starts another, so that it costs only its own row.
+/// That shows once an object stands where no value can. If the others `may_be_indented`, so may that.
+fn object_extent(text: &[u8], is_last: bool, may_be_indented: bool) -> Option<Extent> {
+    let mut brackets = Brackets::default();
+    let mut lexer = Lexer::default();
+    // Up to the last byte that was not blank.
+    let mut solid = Extent { len: 1, line_endings: 0, is_closed: false };
+    // Up to each line that starts an object within it, while that is open; with its depth.
+    let mut inner = Vec::new();
+    // If it is broken, the next instance most likely starts with the first of those; or, where its
+    // keys start lines too, with the one that has just closed.
+    let (mut first, mut just_closed) = (None, None);
+    let mut has_flush_keys = false;
     for (at, &byte) in text.iter().enumerate() {
-        let before = std::mem::replace(&mut previous, byte);
-        match byte {
-            b'\n' | b'\r' => {
-                endings += u64::from(byte == b'\r' || before != b'\r');
-                in_string = false;
-                continue;
-            }
-            _ if in_string => {
-                (in_string, escaped) = (escaped || byte != b'"', !escaped && byte == b'\\')
-            }
-            b'"' => (in_string, escaped) = (true, false),
-            b'{' if matches!(before, b'\n' | b'\r') && (last != b':' || solid.1 == 0) => {
-                return Some(solid);
-            }
-            b'{' => depth += 1,
-            b'}' if depth <= 1 => return Some((at + 1, endings)),
-            b'}' => depth -= 1,
-            _ => {}
+        let is_flush = lexer.is_at_line_start;
+        let is_token = lexer.pass(byte);
+        if is_blank(byte) {
+            continue;
         }
-        if !is_blank(byte) {
-            (last, solid) = (byte, (at + 1, endings));
+        let starts_line = is_flush || may_be_indented && lexer.endings > solid.line_endings;
+        has_flush_keys |= starts_line && byte == b'"';
+        if starts_line && byte == b'{' {
+            if !brackets.expect_value_after(text[solid.len - 1]) {
+                return first.or(just_closed).or(Some(solid));
+            }
+            first = first.or((!has_flush_keys).then_some(solid));
+            inner.push((brackets.objects, solid));
         }
+        solid = Extent { len: at + 1, line_endings: lexer.endings, is_closed: false };
+        if is_token && brackets.pass(byte) {
+            return Some(Extent { is_closed: true, ..solid });
+        }
+        just_closed =
+            inner.pop_if(|(depth, _)| *depth == brackets.objects).map(|(_, before)| before);
     }
-    is_last.then_some(solid)
+    if is_last {
+        return first.or(just_closed).or(Some(solid));
+    }
+    first.filter(|_| text.len() >= MAX_JSON_BYTES)
+}
+
+/// Follows the strings and the lines of a text. No string runs past its line.
+#[derive(Default)]
+struct Lexer {
+    in_string: bool,
+    is_escaped: bool,
+    is_at_line_start: bool,
+    is_after_return: bool,
+    endings: u64,
+}
+
+impl Lexer {
+    /// Returns whether `byte` lies outside the strings, or opens one.
+    #[inline]
+    fn pass(&mut self, byte: u8) -> bool {
+        let was_in_string = self.in_string;
+        self.is_at_line_start = matches!(byte, b'\n' | b'\r');
+        self.endings += u64::from(byte == b'\r' || byte == b'\n' && !self.is_after_return);
+        self.is_after_return = byte == b'\r';
+        self.in_string ^= byte == b'"' && !self.is_escaped;
+        self.in_string &= !self.is_at_line_start;
+        self.is_escaped = self.in_string && byte == b'\\' && !self.is_escaped;
+        !was_in_string
+    }
+}
+
+/// The brackets that are open.
+#[derive(Default)]
+struct Brackets {
+    objects: usize,
+    /// A bit for each of the innermost, the last one lowest: whether it is an array's.
+    are_arrays: u128,
+}
+
+impl Brackets {
+    /// Returns whether `byte` closes the outermost object.
+    #[inline]
+    fn pass(&mut self, byte: u8) -> bool {
+        match byte {
+            b'{' | b'[' => self.are_arrays = self.are_arrays << 1 | u128::from(byte == b'['),
+            b'}' | b']' => self.are_arrays >>= 1,
+            _ => return false,
+        }
+        self.objects =
+            (self.objects + usize::from(byte == b'{')).saturating_sub(usize::from(byte == b'}'));
+        self.objects == 0
+    }
+
+    /// Nothing is expected past the depth that a parser takes.
+    fn expect_value_after(&self, byte: u8) -> bool {
+        let is_in_array = self.are_arrays & 1 == 1;
+        self.objects < u128::BITS as usize
+            && (matches!(byte, b':' | b'[') || byte == b',' && is_in_array)
+    }
 }

@@ -14,8 +14,6 @@ use crate::format::text::quoted;
 
 /// Coordinates stay below this, in ångströms.
 const FURTHEST: f64 = 1e9;
-/// The digits that PDB's columns hold before the decimal point.
-const MOST_WHOLE_DIGITS: usize = 4;
 /// X-PLOR and CHARMM give an atom whose place is unknown these coordinates.
 const NOWHERE: [[f64; 3]; 2] = [[9999.0; 3], [9999.999; 3]];
 /// The residues whose atom CA is calcium.
@@ -224,35 +222,6 @@ impl Sites {
 
 #[inline]
 pub fn parse_coordinate(cell: &[u8]) -> Result<f64> {
-    thousandths(cell).map_or_else(|| any_coordinate(cell), Ok)
-}
-
-/// A short number with three decimals. Its digits and 1000 are exact, so the quotient is rounded once.
-#[inline]
-fn thousandths(cell: &[u8]) -> Option<f64> {
-    let (divisor, digits) = match cell {
-        [b'-', digits @ ..] => (-1000.0, digits),
-        _ => (1000.0, cell),
-    };
-    let &[ref whole @ .., b'.', tenths, hundredths, last] = digits else { return None };
-    let (mut value, mut greatest) = (0, 0);
-    let mut push = |byte: u8| {
-        let digit = byte.wrapping_sub(b'0');
-        (value, greatest) = (10 * value + u32::from(digit), greatest.max(digit));
-    };
-    if whole.len() > MOST_WHOLE_DIGITS {
-        return None;
-    }
-    for &byte in whole {
-        push(byte);
-    }
-    push(tenths);
-    push(hundredths);
-    push(last);
-    (greatest <= 9).then(|| f64::from(value) / divisor)
-}
-
-fn any_coordinate(cell: &[u8]) -> Result<f64> {
     // CIF lets a standard uncertainty follow, as in 12.345(6).
     let is_whole = |&(_, len): &(f64, usize)| matches!(cell[len..], [] | [b'(', .., b')']);
     let number = fast_float2::parse_partial(cell).ok().filter(is_whole);
@@ -264,27 +233,4 @@ fn any_coordinate(cell: &[u8]) -> Result<f64> {
 #[inline]
 pub fn is_coordinate(x: f64) -> bool {
     x.abs() < FURTHEST
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::Random;
-
-    #[test]
-    fn thousandths_have_the_bits_of_the_general_parser() {
-        let mut random = Random::new(8, 0);
-        for _ in 0..20_000 {
-            let size = 10f64.powi(random.below(10) as i32 - 4);
-            let mut cell = format!("{:.3}", random.between(-size, size)).into_bytes();
-            if random.coin() {
-                let at = random.below(cell.len());
-                cell[at] = b"-. /:e\xff"[random.below(7)];
-            }
-            assert_eq!(
-                parse_coordinate(&cell).map(f64::to_bits),
-                any_coordinate(&cell).map(f64::to_bits)
-            );
-        }
-    }
 }

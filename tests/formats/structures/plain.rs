@@ -207,3 +207,34 @@ fn mmcif_keeps_its_models_apart() {
         ["1::1-3 n=9", "2::1-3 n=9"]
     );
 }
+
+#[test]
+fn a_list_or_a_long_string_of_cif_2_is_one_value() {
+    let columns = "label_atom_id label_comp_id label_asym_id label_seq_id Cartn_x Cartn_y Cartn_z";
+    let with = |before: &str, value: &str| {
+        let row = |name: &str, number, [x, y, z]: [f64; 3]| {
+            format!("{value} {name} GLY A {number} {x:.3} {y:.3} {z:.3}")
+        };
+        format!("#\\#CIF_2.0\n{}", mmcif(before, &format!("note {columns}"), row))
+    };
+    let expected = only(read(with("", "x")));
+    assert_eq!(expected.template().n(), 9);
+    for value in [
+        "[1 2 3]",
+        "[]",
+        "[[1 2]['a b' \"]\"]]",
+        "[\n1 2 3 4 5 6 7 8\n# ]\n;]\n;]",
+        "{'a':1 \"b\":[2 3] '''c''':{'d':'}'}}",
+        "'''it's \"one\" value'''",
+        "\"\"\"\nloop_\n;\ndata_x\n1 2 3 4 5 6 7 8\n\"\"\"",
+        "''",
+        "''''''",
+    ] {
+        assert_eq!(only(read(with("", value))), expected, "{value}");
+        assert_eq!(only(read(with(&format!("_other.note {value}\n"), "x"))), expected, "{value}");
+    }
+    assert_fails(&read(with("", "[1 2")), Status::Invalid, "a list or a table is still open");
+    assert_fails(&read(with("_a.b '''\n", "x")), Status::Invalid, "never closed");
+    // CIF 1.1 has no lists.
+    assert_eq!(only(read(&with("", "[1")["#\\#CIF_2.0".len()..])), expected);
+}

@@ -1,6 +1,9 @@
 //! mmCIF as text: blocks, loops and values, with lines broken anywhere that CIF allows.
+//!
+//! Names in angle brackets are productions of the IUCr's grammar of CIF 1.1, and those with hyphens
+//! of its grammar of CIF 2.0.
 
-use memchr::{memchr2_iter, memrchr2};
+use memchr::{memchr2_iter, memmem, memrchr2};
 
 use super::atom_site::{AtomColumns, Cells, SPHERES, given};
 use crate::cancel;
@@ -12,6 +15,8 @@ use crate::limits::MAX_LINE_BYTES;
 use crate::simd::vectorized;
 
 const ATOM_SITE: &str = "_atom_site.";
+/// The `magic-code` that starts a file of CIF 2.0.
+const VERSION_2: &[u8] = br"#\#CIF_2.0";
 /// How many lines, and words of each, may pass before the text shows itself as CIF.
 const OPENING_LINES: usize = 64;
 const OPENING_WORDS: usize = 2;
@@ -41,6 +46,8 @@ pub fn read(text: &[u8], sites: &mut Sites, fields: &mut Fields) -> Result<()> {
         row: Vec::new(),
         starts: CellStarts::default(),
         has_read_atoms: false,
+        is_version_2: text.trim_ascii_start().starts_with(VERSION_2),
+        open_brackets: 0,
     };
     let mut start = 0;
     reader.lines(text, fields, &mut start).map_err(|error| {
@@ -83,6 +90,10 @@ struct CifReader<'a, 's> {
     starts: CellStarts,
     /// Whether this block has.
     has_read_atoms: bool,
+    /// If so, a value may run over lines that look like anything, and each goes by the general rule.
+    is_version_2: bool,
+    /// Of a `list` or a `table`, which is one value whatever it holds.
+    open_brackets: usize,
 }
 
 impl<'a> CifReader<'a, '_> {
@@ -93,7 +104,7 @@ impl<'a> CifReader<'a, '_> {
             if turn % LINES_BETWEEN_CANCEL_CHECKS == 0 {
                 cancel::check()?;
             }
-            if matches!(self.state, LoopState::Outside) {
+            if matches!(self.state, LoopState::Outside) && !self.is_version_2 {
                 // Here only a new loop or block matters, and a text field may hide one.
                 let ahead = &lines.rest()[..lines.rest().len().min(MAX_LINE_BYTES)];
                 let matters = |&at: &usize| ahead[at] == b';' || ends_in_opener(&ahead[..at]);
@@ -101,7 +112,10 @@ impl<'a> CifReader<'a, '_> {
                 let plain = &ahead[..next.unwrap_or(ahead.len())];
                 lines.pass(memrchr2(b'\n', b'\r', plain).map_or(0, |end| end + 1));
             }
-            if matches!(self.state, LoopState::Atoms(_)) && self.row.is_empty() {
+            if matches!(self.state, LoopState::Atoms(_))
+                && self.row.is_empty()
+                && !self.is_version_2
+            {
                 vectorized(
                     #[inline(always)]
                     || self.plain_atoms(text.len(), &mut lines, start),
@@ -113,7 +127,7 @@ impl<'a> CifReader<'a, '_> {
             *start = text.len() - lines.rest().len();
             let mut line = next_line(&mut lines)?;
             if line.text.first() == Some(&b';') {
-                // Only a value's place in its row matters here, so one line stands for it.
+                // <SemiColonTextField>. Only its place in a row matters, so one line stands for it.
                 let mut value = trim(&line.text[1..]);
                 loop {
                     line = next_line(&mut lines)?;
@@ -126,7 +140,7 @@ impl<'a> CifReader<'a, '_> {
                 self.value(value)?;
                 line = line.part(1, line.text.len());
             }
-            self.line(line, fields)?;
+            self.line(line, &mut lines, fields)?;
         }
         self.leave_loop()
     }
@@ -158,41 +172,74 @@ impl<'a> CifReader<'a, '_> {
     }
 
     #[inline]
-    fn line(&mut self, line: Line<'a>, fields: &mut Fields) -> Result<()> {
+    fn line(&mut self, line: Line<'a>, lines: &mut Lines<'a>, fields: &mut Fields) -> Result<()> {
         match &self.state {
             LoopState::Atoms(columns)
                 if self.row.is_empty()
+                    && !self.is_version_2
                     && fields.split_at_blanks(line, *b"_'\"#")
                     && fields.len() == self.tags.len() =>
             {
                 columns.add(&TextRow(|column| fields.get(line.text, column)), self.sites)
             }
             // Where files were concatenated, a byte-order mark may start a line.
-            _ => self.tokens(trim(line.text)),
+            _ => self.tokens(trim(line.text), lines),
         }
     }
 
-    fn tokens(&mut self, mut rest: &'a [u8]) -> Result<()> {
+    /// Reads the `rest` of a line, and the further `lines` that a string in it runs over.
+    fn tokens(&mut self, mut rest: &'a [u8], lines: &mut Lines<'a>) -> Result<()> {
         loop {
             rest = &rest[rest.iter().position(|&byte| !is_blank(byte)).unwrap_or(rest.len())..];
-            let len = match *rest {
+            let is_nested = self.open_brackets > 0;
+            rest = match *rest {
+                // <Comments>
                 [] | [b'#', ..] => return Ok(()),
+                [b'[' | b'{', ..] if self.is_version_2 => {
+                    self.value(&rest[..1])?;
+                    self.open_brackets += 1;
+                    &rest[1..]
+                }
+                [b']' | b'}', ..] if is_nested => {
+                    self.open_brackets -= 1;
+                    &rest[1..]
+                }
+                // Between the key and the value of a `table-entry`.
+                [b':', ..] if is_nested => &rest[1..],
+                [b'\'', b'\'', b'\'', ..] | [b'"', b'"', b'"', ..] if self.is_version_2 => {
+                    self.triple_quoted(rest, lines)?
+                }
                 [quote @ (b'\'' | b'"'), ..] => {
-                    // A quote closes a value only where a blank follows it.
+                    // A <SingleQuotedString> ends at a quote before a blank. In a list none need follow.
                     let closes = |&at: &usize| {
-                        rest[at] == quote && rest.get(at + 1).is_none_or(|&next| is_blank(next))
+                        rest[at] == quote
+                            && rest.get(at + 1).is_none_or(|&next| is_nested || is_blank(next))
                     };
                     let end = (1..rest.len()).find(closes).unwrap_or(rest.len());
                     self.value(&rest[1..end])?;
-                    rest.len().min(end + 1)
+                    rest.get(end + 1..).unwrap_or_default()
                 }
+                // <UnquotedString>, <Tag> or a reserved word.
                 _ => {
-                    let len = rest.iter().position(|&byte| is_blank(byte)).unwrap_or(rest.len());
-                    self.word(&rest[..len])?;
-                    len
+                    let ends = |&byte: &u8| is_blank(byte) || is_nested && b"]}".contains(&byte);
+                    let (word, rest) =
+                        rest.split_at(rest.iter().position(ends).unwrap_or(rest.len()));
+                    self.word(word)?;
+                    rest
                 }
             };
-            rest = &rest[len..];
+        }
+    }
+
+    /// Reads the `triple-quoted-string` that starts `text`, and returns the rest of its last line.
+    fn triple_quoted(&mut self, text: &'a [u8], lines: &mut Lines<'a>) -> Result<&'a [u8]> {
+        let (quotes, mut line) = text.split_at(3);
+        self.value(&line[..memmem::find(line, quotes).unwrap_or(line.len())])?;
+        loop {
+            match memmem::find(line, quotes) {
+                Some(end) => return Ok(&line[end + quotes.len()..]),
+                None => line = next_line(lines)?.text,
+            }
         }
     }
 
@@ -218,6 +265,9 @@ impl<'a> CifReader<'a, '_> {
     }
 
     fn value(&mut self, value: &'a [u8]) -> Result<()> {
+        if self.open_brackets > 0 {
+            return Ok(());
+        }
         if matches!(self.state, LoopState::Tags) {
             self.enter_loop()?;
         }
@@ -248,6 +298,9 @@ impl<'a> CifReader<'a, '_> {
     }
 
     fn leave_loop(&mut self) -> Result<()> {
+        if self.open_brackets > 0 {
+            bail!(Invalid, "a list or a table is still open");
+        }
         if !self.row.is_empty() {
             let (found, wanted) = (self.row.len(), self.tags.len());
             bail!(
@@ -267,10 +320,11 @@ fn ends_in_opener(text: &[u8]) -> bool {
         .is_some_and(|word| matches!(&word.map(|byte| byte | 0x20), b"loop" | b"data"))
 }
 
-/// The text runs out only within a text field.
+/// The text runs out only within a text field or triple quotes.
 #[inline]
 fn next_line<'a>(lines: &mut Lines<'a>) -> Result<Line<'a>> {
-    let line = lines.next().ok_or_else(|| error!(Invalid, "the text field is never closed"))?;
+    let line =
+        lines.next().ok_or_else(|| error!(Invalid, "the text field or string is never closed"))?;
     line.map_err(|_| error!(TooLarge, "the line is over the limit of {MAX_LINE_BYTES} bytes"))
 }
 
