@@ -82,7 +82,7 @@ pub struct Position {
 /// ```
 /// let mut reader = ddgp::Reader::from_bytes("1 2 1.0\n1 3 x\n2 3 1.0", &Default::default())?;
 /// let error = reader.next().unwrap().unwrap_err();
-/// assert_eq!(error.to_string(), "bytes: line 2: the length 'x' is not a number");
+/// assert_eq!(error.to_string(), "bytes: line 2: the length 'x' is not a number, in '1 3 x'");
 /// assert_eq!(error.position().line, Some(2));
 /// # Ok::<(), ddgp::Error>(())
 /// ```

@@ -137,7 +137,10 @@ fn push_addition(rows: &mut Vec<u8>, instance: &Instance, addition: &Addition, n
     ends.sort_unstable_by_key(|&end| instance.label(end));
     for end in ends {
         rows.push(b',');
-        push_integer(rows, instance.label(end));
+        match instance.names().is_empty() {
+            true => push_integer(rows, instance.label(end)),
+            false => push_text(rows, &instance.name(end)),
+        }
     }
     rows.push(b',');
     addition.length.inspect(|&length| push_float(rows, length));

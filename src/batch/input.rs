@@ -11,10 +11,10 @@ use std::sync::{Arc, Mutex};
 use bytes::Bytes;
 
 use crate::error::{Error, error};
-use crate::format::list::mdf::distance_file;
 use crate::format::origin::Origin;
 use crate::format::source::{Source, Stream};
 use crate::format::split::{EVERYTHING, Splitter};
+use crate::format::table::side_files;
 use crate::generate::Recipe;
 use crate::read::series::Series;
 
@@ -118,11 +118,11 @@ impl<'a> Input<'a> {
         Splitter::new(source, Arc::clone(&self.origin), self.window.clone(), most_instances)
     }
 
-    /// Its file, if any, and the one that it names if it is a control file.
+    /// Its file, if any, and those that are read with it.
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         let path =
             matches!(self.supply, Supply::File | Supply::Fault(_)).then_some(&self.origin.path);
-        path.cloned().into_iter().chain(path.and_then(|path| distance_file(path)))
+        path.cloned().into_iter().chain(path.into_iter().flat_map(|path| side_files(path)))
     }
 }
 

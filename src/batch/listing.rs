@@ -81,12 +81,12 @@ impl Listing {
     fn add_found(&mut self, path: &Path, len: u64) {
         let mut input = Input::file(path, Some(len), true);
         if self.looks_inside && input.origin.may_be_skipped() {
-            let glance = input.chunks(1).into_glance();
+            let glance = input.chunks(1).why_skipped();
             if let Some(failure) = input.origin.failure.get() {
                 self.note(path, failure);
                 // The run itself tries afresh.
                 input = Input::file(path, Some(len), true);
-            } else if let Some(reason) = glance.and_then(|content| content.into_foreign()) {
+            } else if let Some(reason) = glance {
                 return self.skip(path, reason);
             }
         }

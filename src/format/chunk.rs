@@ -1,14 +1,14 @@
 //! The parts that inputs are cut into.
 
+use std::panic::UnwindSafe;
 use std::sync::Arc;
 
 #[cfg(feature = "archives")]
 use super::archive::HeldMember;
 use super::binary::blocks::Block;
-use super::cutter::Run;
-use super::map::Document;
+use super::decoding::{Decoding, Finding};
 use super::origin::Origin;
-use crate::error::Error;
+use crate::error::{Error, Result};
 
 /// A part of an input.
 pub struct Chunk {
@@ -17,11 +17,10 @@ pub struct Chunk {
 }
 
 pub enum Content {
+    /// Of the binary format, whose records can also be counted where they lie.
     Block(Block),
-    Json(Run),
-    Graph6(Run),
-    /// A whole distance list or structure.
-    Document(Document),
+    /// Of any other format.
+    Part(Part),
     /// A part of the input that cannot be read.
     Fault(Error),
     /// The input is plainly in none of our formats.
@@ -33,3 +32,6 @@ pub enum Content {
     #[cfg(feature = "archives")]
     Hidden,
 }
+
+/// Decodes some instances, or a whole input, and visits each graph. An error stands for the rest.
+pub type Part = Box<dyn FnOnce(&mut Decoding) -> Result<Finding> + Send + UnwindSafe>;

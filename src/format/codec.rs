@@ -107,7 +107,7 @@ fn read_streams(
 
 /// Reads one compressed stream, and no byte past it.
 pub enum Unpacker<R: BufRead> {
-    Gzip(GzDecoder<R>),
+    Gzip(Box<GzDecoder<R>>),
     #[cfg(feature = "archives")]
     Bzip2(bzip2::bufread::BzDecoder<R>),
     #[cfg(feature = "archives")]
@@ -119,7 +119,7 @@ pub enum Unpacker<R: BufRead> {
 impl<R: BufRead> Unpacker<R> {
     fn new(compression: Compression, packed: R) -> io::Result<Self> {
         match compression {
-            Compression::Gzip => Ok(Self::Gzip(GzDecoder::new(packed))),
+            Compression::Gzip => Ok(Self::Gzip(GzDecoder::new(packed).into())),
             #[cfg(feature = "archives")]
             Compression::Bzip2 => Ok(Self::Bzip2(bzip2::bufread::BzDecoder::new(packed))),
             #[cfg(feature = "archives")]

@@ -1,12 +1,14 @@
 //! Cuts a text of many instances into runs of them, for one shard, without parsing it.
 
-use std::io::Read;
 use std::ops::Range;
 
 use memchr::memchr2;
 
+use super::chunk::Content;
+use super::decoding::{Decoding, Finding, Place, Plain};
+use super::entry::{Cut, Share};
 use super::map::Volatile;
-use super::source::Source;
+use super::source::Input;
 use crate::error::{Error, Result, error};
 use crate::limits::{MAX_DOCUMENT_BYTES, MAX_JSON_BYTES};
 
@@ -16,7 +18,7 @@ const RUN_BYTES: usize = 1 << 20;
 const FIRST_REACH: usize = 1 << 12;
 
 /// Knows where the instances of one format start and end.
-pub trait Delimiter {
+pub trait Delimiter: Plain {
     /// What starts `text`; `None` if that may go on past it, which it cannot if `is_last`.
     fn next(&mut self, text: &[u8], is_last: bool) -> Option<Stretch>;
 
@@ -45,17 +47,21 @@ pub struct Span {
     pub position: u64,
 }
 
+impl Span {
+    pub fn place(&self) -> Place {
+        Place::Text { position: self.position, line: self.line }
+    }
+}
+
 pub struct Run {
     pub text: Volatile,
     pub spans: Vec<Span>,
 }
 
-pub struct Cutter<R: Read, D> {
-    source: Source<R>,
+pub struct Cutter<D> {
     delimiter: D,
-    /// Only the instances that start within these bytes are reported.
-    window: Range<u64>,
-    most_instances: usize,
+    decode: fn(&Run, &mut Decoding),
+    share: Share,
     line: u64,
     position: u64,
     is_stopped: bool,
@@ -69,69 +75,82 @@ enum Obstacle {
     Waiting,
 }
 
-impl<R: Read, D: Delimiter> Cutter<R, D> {
-    pub fn new(source: Source<R>, delimiter: D, window: Range<u64>, most_instances: usize) -> Self {
-        Self { source, delimiter, window, most_instances, line: 1, position: 0, is_stopped: false }
+impl<D: Delimiter> Cutter<D> {
+    /// A worker will `decode` each run.
+    pub fn boxed(delimiter: D, decode: fn(&Run, &mut Decoding), share: Share) -> Box<dyn Cut> {
+        Box::new(Self { delimiter, decode, share, line: 1, position: 0, is_stopped: false })
     }
 
-    pub fn offset(&self) -> u64 {
-        self.source.offset()
-    }
-
-    /// One run, which may be empty. The instances so far come before any fault.
-    fn cut(&mut self) -> Result<Run> {
-        let (mut spans, mut at) = (Vec::new(), 0);
-        while at < RUN_BYTES && spans.len() < self.most_instances {
-            let offset = self.source.offset() + at as u64;
-            let stretch = match self.stretch(at, offset, spans.is_empty()) {
-                Ok(stretch) => stretch,
-                Err(Obstacle::End) if at == 0 => {
-                    return self.finish(offset).map_or(Ok(self.run(0, spans)), Err);
-                }
-                Err(Obstacle::TooLong) if at == 0 => {
-                    let fault = self.pass_long_instance();
-                    return if self.window.contains(&offset) {
-                        Err(fault)
-                    } else {
-                        Ok(self.run(0, spans))
+    /// The instances of one run, which may be none, and its length. Those so far come before any fault.
+    fn cut(&mut self, input: &mut dyn Input) -> Result<(Vec<Span>, usize)> {
+        let start = input.offset();
+        let mut spans = Vec::new();
+        let mut at = 0;
+        let mut ahead = input.peek(0);
+        while at < RUN_BYTES && spans.len() < self.share.most_instances {
+            let offset = start + at as u64;
+            // Most end among the bytes at hand.
+            let near = &ahead[at..ahead.len().min(at + FIRST_REACH)];
+            let is_near = !near.is_empty() && offset < self.share.window.end;
+            let stretch = match is_near.then(|| self.delimiter.next(near, false)).flatten() {
+                Some(stretch) => stretch,
+                None => {
+                    let found = self.stretch(input, at, spans.is_empty());
+                    let Ok(stretch) = found else {
+                        let fault =
+                            found.err().filter(|_| at == 0).and_then(|it| self.pass(it, input));
+                        return fault.map_or(Ok((spans, at)), Err);
                     };
+                    ahead = input.peek(0);
+                    stretch
                 }
-                Err(_) => break,
             };
             self.position += u64::from(stretch.is_instance);
-            if stretch.is_instance && self.window.contains(&offset) {
+            if stretch.is_instance && self.share.window.contains(&offset) {
                 spans.push(Span {
                     bytes: at..at + stretch.len,
                     line: self.line,
                     position: self.position,
                 });
             }
-            (at, self.line) = (at + stretch.len, self.line + stretch.line_endings);
+            at += stretch.len;
+            self.line += stretch.line_endings;
         }
-        Ok(self.run(at, spans))
+        Ok((spans, at))
     }
 
-    fn run(&mut self, len: usize, spans: Vec<Span>) -> Run {
-        Run { text: Volatile(self.source.take_bytes(len)), spans }
+    /// Deals with what is just ahead, and returns any fault of this shard.
+    fn pass(&mut self, obstacle: Obstacle, input: &mut dyn Input) -> Option<Error> {
+        let is_own = self.share.window.contains(&input.offset());
+        match obstacle {
+            Obstacle::End => self.finish(input),
+            Obstacle::TooLong => Some(self.pass_long_instance(input)).filter(|_| is_own),
+            Obstacle::Waiting => None,
+        }
     }
 
-    /// What starts `at` bytes ahead, at `offset`. It looks further and further for the end.
-    #[inline]
-    fn stretch(&mut self, at: usize, offset: u64, may_wait: bool) -> Result<Stretch, Obstacle> {
+    /// What starts `at` bytes ahead. It looks further and further for the end.
+    fn stretch(
+        &mut self,
+        input: &mut dyn Input,
+        at: usize,
+        may_wait: bool,
+    ) -> Result<Stretch, Obstacle> {
+        let offset = input.offset() + at as u64;
         let mut reach = 0;
         loop {
             // Past the first reach, steps double, so that a long instance is scanned few times.
-            let could_wait = self.source.would_wait(at + reach);
+            let could_wait = input.would_wait(at + reach);
             if could_wait && !may_wait {
                 return Err(Obstacle::Waiting);
             }
             let wanted = if reach < FIRST_REACH * 16 { reach + 1 } else { 2 * reach };
-            let is_last = self.source.peek(at + wanted).len() < at + wanted;
+            let is_last = input.peek(at + wanted).len() < at + wanted;
             // What a failure cut off could pass for a whole instance with fewer edges.
-            let is_cut = is_last && self.source.has_failed();
-            let ahead = &self.source.peek(0)[at..];
+            let is_cut = is_last && input.has_failed();
+            let ahead = &input.peek(0)[at..];
             let text = &ahead[..ahead.len().min(FIRST_REACH.max(2 * reach))];
-            if text.is_empty() || offset >= self.window.end {
+            if text.is_empty() || offset >= self.share.window.end {
                 return Err(Obstacle::End);
             }
             match self.delimiter.next(text, is_last && !is_cut) {
@@ -144,18 +163,18 @@ impl<R: Read, D: Delimiter> Cutter<R, D> {
     }
 
     /// Passes an instance that is too long to hold, if its end can be found.
-    fn pass_long_instance(&mut self) -> Error {
+    fn pass_long_instance(&mut self, input: &mut dyn Input) -> Error {
         let fault = format!("the instance is over the limit of {MAX_JSON_BYTES} bytes for a text");
         self.position += 1;
-        let give_up_at = self.source.offset() + MAX_DOCUMENT_BYTES as u64;
+        let give_up_at = input.offset() + MAX_DOCUMENT_BYTES as u64;
         loop {
-            let ahead = self.source.peek(1);
+            let ahead = input.peek(1);
             let (len, ending) = (ahead.len(), memchr2(b'\n', b'\r', ahead));
-            self.source.skip(ending.unwrap_or(len));
+            input.skip(ending.unwrap_or(len));
             if ending.is_some() && self.delimiter.ends_with_line() {
                 return error!(TooLarge, "{fault}").at_line(self.line);
             }
-            if ending.is_some() || len == 0 || self.source.offset() > give_up_at {
+            if ending.is_some() || len == 0 || input.offset() > give_up_at {
                 self.is_stopped = true;
                 return error!(TooLarge, "{fault}; nothing after it was read").at_line(self.line);
             }
@@ -163,23 +182,35 @@ impl<R: Read, D: Delimiter> Cutter<R, D> {
     }
 
     /// A fault at the end of the input belongs to the shard with its last byte.
-    fn finish(&mut self, offset: u64) -> Option<Error> {
+    fn finish(&mut self, input: &mut dyn Input) -> Option<Error> {
+        let offset = input.offset();
         self.is_stopped = true;
-        let is_end = self.source.has_failed() || self.source.peek(1).is_empty();
-        if !is_end || !self.window.contains(&offset.saturating_sub(1)) {
+        let is_end = input.has_failed() || input.peek(1).is_empty();
+        if !is_end || !self.share.window.contains(&offset.saturating_sub(1)) {
             return None;
         }
         let empty = (self.position == 0).then(|| error!(Unreadable, "holds no instance"));
         let unclosed = self.delimiter.at_end().map(|error| error.at_line(self.line));
-        self.source.take_failure().or(unclosed).or(empty)
+        input.take_failure().or(unclosed).or(empty)
     }
 }
 
-impl<R: Read, D: Delimiter> Iterator for Cutter<R, D> {
-    type Item = Result<Run>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        std::iter::from_fn(|| (!self.is_stopped).then(|| self.cut()))
-            .find(|run| !run.as_ref().is_ok_and(|run| run.spans.is_empty()))
+impl<D: Delimiter> Cut for Cutter<D> {
+    fn next(&mut self, input: &mut dyn Input) -> Option<Result<Content>> {
+        while !self.is_stopped {
+            let (spans, len) = match self.cut(input) {
+                Ok(run) => run,
+                Err(fault) => return Some(Err(fault)),
+            };
+            let run = Run { text: Volatile(input.take_bytes(len)), spans };
+            let decode = self.decode;
+            if !run.spans.is_empty() {
+                return Some(Ok(Content::Part(Box::new(move |decoding| {
+                    decode(&run, decoding);
+                    Ok(Finding::Nothing)
+                }))));
+            }
+        }
+        None
     }
 }

@@ -9,7 +9,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use bytes::{Buf, Bytes};
+use memchr::memrchr2;
 use memmap2::Mmap;
+
+use crate::limits::MAX_LINE_BYTES;
 
 /// A map keeps this much behind its reader for the workers, and releases the rest in such steps.
 const KEPT_BYTES: usize = 16 << 20;
@@ -55,13 +58,29 @@ impl Document {
         copy.into()
     }
 
-    /// Moves to `buffer` as many whole lines as fit in `most` bytes. `None` if no line feed is in reach.
-    pub fn take_lines<'a>(&mut self, most: usize, buffer: &'a mut Vec<u8>) -> Option<&'a [u8]> {
-        buffer.clear();
-        buffer.extend_from_slice(&self.0.bytes[..self.len().min(most)]);
-        let len = if self.len() > most { memchr::memrchr(b'\n', buffer)? + 1 } else { self.len() };
+    /// All of it, unless it lies in a map. Then `buffer` gets the whole lines among the first `most`
+    /// bytes; or more bytes, until they hold a line or show it to be too long.
+    pub fn first_lines<'a>(&'a self, mut most: usize, buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        if !self.is_mapped() {
+            return &self.0.bytes;
+        }
+        loop {
+            buffer.clear();
+            buffer.extend_from_slice(&self.0.bytes[..self.len().min(most)]);
+            // A last CR may be half of an ending.
+            let end = memrchr2(b'\n', b'\r', buffer.strip_suffix(b"\r").unwrap_or(buffer));
+            match end {
+                _ if most >= self.len() => return buffer,
+                Some(end) => return &buffer[..=end],
+                None if most > MAX_LINE_BYTES + 1 => return buffer,
+                None => most *= 2,
+            }
+        }
+    }
+
+    /// Drops the first `len` bytes.
+    pub fn advance(&mut self, len: usize) {
         self.0.advance(len);
-        Some(&buffer[..len])
     }
 }
 

@@ -1,29 +1,35 @@
 //! Bytes to graphs, and instances to bytes. It knows nothing of orders.
 //!
-//! A [`source::Source`] undoes compression and text encodings, a [`split::Splitter`] cuts it into
-//! chunks in order, and each worker's [`decode::Decoder`] turns a chunk into graphs.
+//! A [`source::Source`] undoes compression and text encodings, and the [`table`] tells its format. A
+//! [`split::Splitter`] cuts it into chunks in order, and each worker's [`decode::Decoder`] turns a
+//! chunk into graphs.
 
 #[cfg(feature = "archives")]
 mod archive;
 pub(crate) mod binary;
 pub(crate) mod chunk;
 mod codec;
+mod containers;
 pub(crate) mod coordinates;
 pub(crate) mod csv;
 mod cutter;
 pub(crate) mod decode;
+mod decoding;
+mod entry;
 mod graph6;
+mod head;
 pub(crate) mod json;
 mod lengths;
-pub(crate) mod list;
+mod list;
 mod map;
 mod options;
 pub(crate) mod origin;
 pub(crate) mod plain;
-mod sniff;
+mod refused;
 pub(crate) mod source;
 pub(crate) mod split;
 mod structure;
+pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod writer;
 

@@ -4,7 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::{csv, structure};
+use super::csv;
+use super::text::escaped;
 use crate::error::Error;
 
 /// An input, as rows and messages name it.
@@ -26,7 +27,7 @@ impl Origin {
         let name = if path == Path::new("-") {
             "stdin".into()
         } else {
-            path.to_string_lossy().into_owned()
+            escaped(path.as_os_str().as_encoded_bytes())
         };
         Self { path, name, is_found: false, depth: 0, failure: OnceLock::new() }
     }
@@ -45,18 +46,6 @@ impl Origin {
         let compressors = [".gz", ".bz2", ".xz", ".zst"];
         let name = compressors.iter().find_map(|suffix| name.strip_suffix(suffix)).unwrap_or(&name);
         name.rsplit_once('.').map_or("", |(_, extension)| extension).to_owned()
-    }
-
-    /// Whether to pass over it if it is in none of our formats: nothing promises an input.
-    pub fn may_be_skipped(&self) -> bool {
-        let promising = [
-            "ddgp", "jsonl", "nmr", "mdf", "g6", "s6", "d6", "mtx", "edgelist", "tar", "tgz", "zip",
-        ];
-        self.is_found
-            && !{
-                let extension = self.extension();
-                promising.iter().chain(&structure::EXTENSIONS[..]).any(|&known| known == extension)
-            }
     }
 }
 

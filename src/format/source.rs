@@ -33,6 +33,34 @@ const MOST_COMPRESSIONS: usize = 2;
 /// Any input that a batch can pass among its threads.
 pub type Stream = Box<dyn Read + Send>;
 
+/// What a format sees of a [`Source`].
+pub trait Input {
+    /// The bytes consumed so far.
+    fn offset(&self) -> u64;
+
+    /// Whether all of its bytes are at hand, at no cost.
+    fn is_whole(&self) -> bool;
+
+    /// Whether asking for more than `len` bytes could mean waiting for a writer.
+    fn would_wait(&self, len: usize) -> bool;
+
+    /// The bytes ahead: at least `wanted`, unless the input ends first. Memory follows the bytes
+    /// that arrive, not `wanted`. They may be [mapped](super::map).
+    fn peek(&mut self, wanted: usize) -> &[u8];
+
+    /// Consumes and returns `len` of the bytes that [`Self::peek`] has shown.
+    fn take_bytes(&mut self, len: usize) -> Bytes;
+
+    /// Consumes `len` of the bytes that [`Self::peek`] has shown.
+    fn skip(&mut self, len: usize);
+
+    /// Whether an error ended the input, after the bytes ahead.
+    fn has_failed(&self) -> bool;
+
+    /// The error that ended the input early, if one did.
+    fn take_failure(&mut self) -> Option<Error>;
+}
+
 pub struct Source<R: Read = Stream> {
     store: Store<R>,
     /// The bytes consumed so far, counted after decompression and decoding.
@@ -149,37 +177,9 @@ impl<R: Read> Source<R> {
         self
     }
 
-    pub fn offset(&self) -> u64 {
-        self.offset
-    }
-
     /// Whether offsets are those of the input, mapped or not, so that shards can divide it.
     pub fn is_divisible(&self) -> bool {
         !self.is_decoded
-    }
-
-    /// Whether all of its bytes are at hand, at no cost.
-    pub fn is_whole(&self) -> bool {
-        matches!(self.store, Store::Whole(_))
-    }
-
-    /// Whether asking for more than `len` bytes could mean waiting for a writer.
-    pub fn would_wait(&self, len: usize) -> bool {
-        self.is_live
-            && matches!(&self.store, Store::Streamed { feed: Some(_), buffer, .. } if buffer.len() <= len)
-    }
-
-    /// The bytes ahead: at least `wanted`, unless the input ends first. Memory follows the bytes
-    /// that arrive, not `wanted`. They may be [mapped](super::map).
-    #[inline]
-    pub fn peek(&mut self, wanted: usize) -> &[u8] {
-        if matches!(&self.store, Store::Streamed { buffer, .. } if buffer.len() < wanted) {
-            self.fill(wanted);
-        }
-        match &self.store {
-            Store::Whole(Whole { bytes, .. }) => bytes,
-            Store::Streamed { buffer, .. } => buffer,
-        }
     }
 
     fn fill(&mut self, wanted: usize) {
@@ -205,42 +205,6 @@ impl<R: Read> Source<R> {
             }
         }
         buffer.truncate(filled);
-    }
-
-    /// Consumes and returns `len` of the bytes that [`Self::peek`] has shown.
-    pub fn take_bytes(&mut self, len: usize) -> Bytes {
-        let taken = match &mut self.store {
-            Store::Whole(Whole { bytes, .. }) => bytes.slice(..len),
-            Store::Streamed { buffer, .. } => {
-                self.offset += len as u64;
-                return buffer.split_to(len).freeze();
-            }
-        };
-        self.skip(len);
-        taken
-    }
-
-    /// Consumes `len` of the bytes that [`Self::peek`] has shown.
-    pub fn skip(&mut self, len: usize) {
-        self.offset += len as u64;
-        match &mut self.store {
-            Store::Whole(whole) => whole.advance(len),
-            Store::Streamed { buffer, .. } => buffer.advance(len),
-        }
-    }
-
-    /// Whether an error ended the input, after the bytes ahead.
-    #[inline]
-    pub fn has_failed(&self) -> bool {
-        matches!(self.store, Store::Streamed { failure: Some(_), .. })
-    }
-
-    /// The error that ended the input early, if one did.
-    pub fn take_failure(&mut self) -> Option<Error> {
-        match &mut self.store {
-            Store::Whole(_) => None,
-            Store::Streamed { failure, .. } => failure.take(),
-        }
     }
 
     /// All the rest, for a format that holds one document.
@@ -272,6 +236,64 @@ impl<R: Read> Source<R> {
         }
         let len = self.peek(0).len();
         Ok(Document(self.take_bytes(len).into()))
+    }
+}
+
+impl<R: Read> Input for Source<R> {
+    fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    fn is_whole(&self) -> bool {
+        matches!(self.store, Store::Whole(_))
+    }
+
+    fn would_wait(&self, len: usize) -> bool {
+        self.is_live
+            && matches!(&self.store, Store::Streamed { feed: Some(_), buffer, .. } if buffer.len() <= len)
+    }
+
+    #[inline]
+    fn peek(&mut self, wanted: usize) -> &[u8] {
+        if matches!(&self.store, Store::Streamed { buffer, .. } if buffer.len() < wanted) {
+            self.fill(wanted);
+        }
+        match &self.store {
+            Store::Whole(Whole { bytes, .. }) => bytes,
+            Store::Streamed { buffer, .. } => buffer,
+        }
+    }
+
+    fn take_bytes(&mut self, len: usize) -> Bytes {
+        let taken = match &mut self.store {
+            Store::Whole(Whole { bytes, .. }) => bytes.slice(..len),
+            Store::Streamed { buffer, .. } => {
+                self.offset += len as u64;
+                return buffer.split_to(len).freeze();
+            }
+        };
+        self.skip(len);
+        taken
+    }
+
+    fn skip(&mut self, len: usize) {
+        self.offset += len as u64;
+        match &mut self.store {
+            Store::Whole(whole) => whole.advance(len),
+            Store::Streamed { buffer, .. } => buffer.advance(len),
+        }
+    }
+
+    #[inline]
+    fn has_failed(&self) -> bool {
+        matches!(self.store, Store::Streamed { failure: Some(_), .. })
+    }
+
+    fn take_failure(&mut self) -> Option<Error> {
+        match &mut self.store {
+            Store::Whole(_) => None,
+            Store::Streamed { failure, .. } => failure.take(),
+        }
     }
 }
 

@@ -6,17 +6,14 @@ use std::sync::Arc;
 
 #[cfg(feature = "archives")]
 use super::archive::{Archive, Body, Member, is_hidden};
-use super::binary::blocks::Blocks;
 use super::chunk::{Chunk, Content};
-use super::cutter::Cutter;
-use super::graph6::lines::Graph6Delimiter;
-use super::json::delimit::JsonDelimiter;
-use super::origin::Origin;
-use super::sniff::{self, Kind};
-use super::source::{Source, Stream};
 #[cfg(feature = "archives")]
-use crate::error::Status;
-use crate::error::{Result, error};
+use super::entry::ArchiveKind;
+use super::entry::{Cut, Reading, Share, WholeReading};
+use super::origin::Origin;
+use super::source::{Input, Source, Stream};
+use super::table;
+use crate::error::{Error, Result, Status, error};
 #[cfg(feature = "archives")]
 use crate::limits::MAX_ARCHIVE_DEPTH;
 
@@ -30,13 +27,8 @@ pub struct Splitter<R: Read = Stream> {
 enum Cutting<R: Read> {
     #[cfg(feature = "archives")]
     Archive(Box<Members<R>>),
-    Binary(Blocks<R>),
-    Json(Cutter<R, JsonDelimiter>),
-    Graph6(Cutter<R, Graph6Delimiter>),
-    Document {
-        source: Source<R>,
-        is_text: bool,
-    },
+    InParts(Source<R>, Box<dyn Cut>),
+    Whole(Source<R>, &'static WholeReading),
     Single(Option<Content>),
 }
 
@@ -53,57 +45,19 @@ impl<R: Read> Splitter<R> {
         most_instances: usize,
     ) -> Self {
         let has_start = window.start == 0;
-        let single = |content| Cutting::Single(has_start.then_some(content));
         let state = match source {
-            Ok(source) if !source.is_divisible() && !has_start => Cutting::Single(None),
-            Ok(mut source) => {
+            Ok(source) if !source.is_divisible() && !has_start => Ok(Cutting::Single(None)),
+            Ok(source) => {
                 let window = if source.is_divisible() { window } else { EVERYTHING };
-                match sniff::kind(&mut source, &origin) {
-                    Ok(Kind::Binary) => {
-                        Cutting::Binary(Blocks::new(source, window, most_instances))
-                    }
-                    Ok(Kind::Json) => Cutting::Json(Cutter::new(
-                        source,
-                        JsonDelimiter::default(),
-                        window,
-                        most_instances,
-                    )),
-                    Ok(Kind::Graph6) => Cutting::Graph6(Cutter::new(
-                        source,
-                        Graph6Delimiter,
-                        window,
-                        most_instances,
-                    )),
-                    #[cfg(feature = "archives")]
-                    Ok(kind @ (Kind::Tar | Kind::Zip)) => {
-                        match Members::new(kind, source, &origin, window, most_instances) {
-                            Ok(members) => Cutting::Archive(members.into()),
-                            // The shard with its start may have mapped it, and so have no limit.
-                            Err(fault) if fault.status() == Status::TooLarge => {
-                                Cutting::Single(Some(Content::Fault(fault)))
-                            }
-                            Err(fault) => single(Content::Fault(fault)),
-                        }
-                    }
-                    #[cfg(not(feature = "archives"))]
-                    Ok(Kind::Tar | Kind::Zip) => single(Content::Fault(error!(
-                        Unreadable,
-                        "needs ddgp's `archives` feature"
-                    ))),
-                    Ok(_) if !has_start => Cutting::Single(None),
-                    Ok(Kind::Document) => Cutting::Document { source, is_text: true },
-                    Ok(Kind::BinaryCif) => Cutting::Document { source, is_text: false },
-                    Ok(Kind::Unread(form)) => single(Content::Fault(error!(
-                        Unreadable,
-                        "is {form}, which ddgp does not read"
-                    ))),
-                    Err(error) => single(
-                        source.take_failure().map_or(Content::Foreign(error), Content::Fault),
-                    ),
-                }
+                Cutting::new(source, &origin, Share { window, most_instances })
             }
-            Err(error) => single(Content::Fault(error)),
+            Err(fault) => Err(fault),
         };
+        let state = state.unwrap_or_else(|fault| {
+            // The shard with the start may have mapped the input, and so have no limit.
+            let is_own = has_start || fault.status() == Status::TooLarge;
+            Cutting::Single(is_own.then_some(Content::Fault(fault)))
+        });
         Self { origin, state, has_told_failure: false }
     }
 
@@ -112,23 +66,48 @@ impl<R: Read> Splitter<R> {
         match &self.state {
             #[cfg(feature = "archives")]
             Cutting::Archive(members) => Some(members.archive.offset()),
-            Cutting::Binary(blocks) => Some(blocks.offset()),
-            Cutting::Json(runs) => Some(runs.offset()),
-            Cutting::Graph6(runs) => Some(runs.offset()),
-            Cutting::Document { .. } | Cutting::Single(_) => None,
+            Cutting::InParts(source, _) => Some(source.offset()),
+            Cutting::Whole(..) | Cutting::Single(_) => None,
         }
     }
 
-    /// The only chunk, if there is one and it can be had without decompressing much.
-    pub fn into_glance(mut self) -> Option<Content> {
+    /// Why it would be skipped if it was only found, where that shows without decompressing much.
+    pub fn why_skipped(self) -> Option<Error> {
         const GLANCE_BYTES: usize = 1 << 18;
-        let is_cheap = match &mut self.state {
-            Cutting::Document { source, .. } => {
-                source.is_divisible() || source.peek(GLANCE_BYTES).len() < GLANCE_BYTES
+        match self.state {
+            Cutting::Single(Some(Content::Foreign(reason))) => Some(reason),
+            Cutting::Whole(mut source, &WholeReading { why_skipped: Some(why), is_text, .. }) => {
+                let is_cheap =
+                    source.is_divisible() || source.peek(GLANCE_BYTES).len() < GLANCE_BYTES;
+                why(&is_cheap.then(|| source.into_document(is_text))?.ok()?)
             }
-            state => matches!(state, Cutting::Single(_)),
-        };
-        is_cheap.then(|| self.next()).flatten().map(|chunk| chunk.content)
+            _ => None,
+        }
+    }
+}
+
+impl<R: Read> Cutting<R> {
+    fn new(mut source: Source<R>, origin: &Origin, share: Share) -> Result<Self> {
+        Ok(match table::choose(&mut source, origin)? {
+            Reading::InParts(start) => {
+                let cut = start(&mut source, origin, share)?;
+                Self::InParts(source, cut)
+            }
+            #[cfg(feature = "archives")]
+            &Reading::Archive(kind) => {
+                Self::Archive(Members::new(kind, source, origin, share)?.into())
+            }
+            #[cfg(not(feature = "archives"))]
+            Reading::Archive(_) => {
+                return Err(error!(Unreadable, "needs ddgp's `archives` feature"));
+            }
+            _ if share.window.start > 0 => Self::Single(None),
+            Reading::Whole(reading) => Self::Whole(source, reading),
+            Reading::Skipped(reason) => match source.take_failure() {
+                Some(failure) => return Err(failure),
+                None => Self::Single(Some(Content::Foreign(error!(Unreadable, "{reason}")))),
+            },
+        })
     }
 }
 
@@ -154,17 +133,17 @@ impl<R: Read> Splitter<R> {
         let content = match &mut self.state {
             #[cfg(feature = "archives")]
             Cutting::Archive(members) => return members.next(&self.origin),
-            Cutting::Binary(blocks) => blocks.next()?.map(Content::Block),
-            Cutting::Json(runs) => runs.next()?.map(Content::Json),
-            Cutting::Graph6(runs) => runs.next()?.map(Content::Graph6),
+            Cutting::InParts(source, cut) => cut.next(source)?,
             Cutting::Single(content) => Ok(content.take()?),
-            state @ Cutting::Document { .. } => {
-                let Cutting::Document { source, is_text } =
+            state @ Cutting::Whole(..) => {
+                let Cutting::Whole(source, reading) =
                     std::mem::replace(state, Cutting::Single(None))
                 else {
                     return None;
                 };
-                source.into_document(is_text).map(Content::Document)
+                source.into_document(reading.is_text).map(|document| {
+                    Content::Part(Box::new(|decoding| (reading.decode)(document, decoding)))
+                })
             }
         };
         Some(Chunk {
@@ -187,19 +166,18 @@ struct Members<R: Read> {
 #[cfg(feature = "archives")]
 impl<R: Read> Members<R> {
     fn new(
-        kind: Kind,
+        kind: ArchiveKind,
         source: Source<R>,
         origin: &Origin,
-        window: Range<u64>,
-        most_instances: usize,
+        Share { window, most_instances }: Share,
     ) -> Result<Self> {
         let may_be_empty = window == EVERYTHING;
         let archive = match kind {
             _ if origin.depth == MAX_ARCHIVE_DEPTH => {
                 Err(error!(TooLarge, "archives nest past the limit of {MAX_ARCHIVE_DEPTH}"))
             }
-            Kind::Zip => Archive::zip(source, window),
-            _ => Ok(Archive::tar(source, window)),
+            ArchiveKind::Zip => Archive::zip(source, window),
+            ArchiveKind::Tar => Ok(Archive::tar(source, window)),
         };
         Ok(Self { archive: archive?, current: None, may_be_empty, most_instances })
     }

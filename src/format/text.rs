@@ -204,6 +204,24 @@ fn is_spreadsheet_error(text: &[u8]) -> bool {
         .any(|error| text.starts_with(error.as_bytes()))
 }
 
+/// The trimmed lines, of any length, that are not empty and no comments.
+pub fn content_lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = std::iter::from_fn(move || {
+        let len = memchr2(b'\n', b'\r', text).map_or(text.len(), |end| end + 1);
+        text.split_off(..len).filter(|line| !line.is_empty())
+    });
+    lines.map(trim).filter(|line| !line.is_empty() && !is_comment(line))
+}
+
+/// What lies between the blanks.
+pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    text.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty())
+}
+
+pub fn contains(text: &[u8], mark: &str) -> bool {
+    memchr::memmem::find(text, mark.as_bytes()).is_some()
+}
+
 /// `text` without `prefix`, in any letter case.
 #[inline]
 pub fn strip_keyword<'a>(text: &'a [u8], prefix: &str) -> Option<&'a [u8]> {
@@ -274,10 +292,11 @@ pub fn quoted(field: &[u8]) -> String {
 }
 
 /// A crash can leave zeros in place of a file's last part, which would otherwise read as blanks.
-pub fn check_no_zeros(text: &[u8]) -> Result<()> {
+/// The `text` starts at that `offset`.
+pub fn check_no_zeros(text: &[u8], offset: usize) -> Result<()> {
     let damaged =
         |at| error!(Unreadable, "byte {at} is zero, so the text is damaged").near_byte(at as u64);
-    memchr::memchr(0, text).map_or(Ok(()), |at| Err(damaged(at)))
+    memchr::memchr(0, text).map_or(Ok(()), |at| Err(damaged(offset + at)))
 }
 
 #[cfg(test)]

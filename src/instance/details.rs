@@ -109,6 +109,11 @@ impl Instance {
         self.labels.get(vertex as usize).copied().unwrap_or(i64::from(vertex) + 1)
     }
 
+    /// What the labels 0, 1, and so on stand for, if the source's vertices have names; or else empty.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
     /// The atom at `vertex`, if the source names atoms.
     pub fn atom(&self, vertex: u32) -> Option<&Atom> {
         self.atoms.get(vertex as usize)
@@ -207,7 +212,7 @@ impl Instance {
         self.left_out.clear();
     }
 
-    pub(super) fn set_names(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
+    pub(crate) fn set_names(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
         self.names = names.into_iter().map(|name| printable(name.as_ref())).collect();
     }
 

@@ -1,6 +1,9 @@
 //! Edges as a source lists them, a row each, and their index by upper ends.
 
+use std::cell::OnceCell;
+
 use super::details::Instance;
+use super::measure::{are_equal_to_rounding, median};
 use crate::buckets::Buckets;
 use crate::error::{Error, Result, error};
 
@@ -140,21 +143,28 @@ impl EdgeList {
     fn merge_repeats(&mut self, names: &Instance) -> Result<()> {
         let repeated = std::mem::replace(&mut self.below, std::mem::take(&mut self.spare));
         self.below.clear();
+        let typical = OnceCell::new();
         for links in repeated.iter() {
             let pairs = || links.chunk_by(|a, b| a.lower == b.lower);
             self.below.push(pairs().map(|same| same[0]));
             if !self.lengths.is_empty() {
                 pairs()
                     .filter(|same| same.len() > 1)
-                    .try_for_each(|same| self.intersect(same, names))?;
+                    .try_for_each(|same| self.intersect(same, &typical, names))?;
             }
         }
         self.spare = repeated;
         Ok(())
     }
 
-    /// Gives the first of the rows of one pair the bounds that they all allow.
-    fn intersect(&mut self, same: &[Link], names: &Instance) -> Result<()> {
+    /// Gives the first of the rows of one pair the bounds that they all allow. Of lengths that differ
+    /// only by rounding, the shortest holds. `typical` is the median length, once that is needed.
+    fn intersect(
+        &mut self,
+        same: &[Link],
+        typical: &OnceCell<Option<f64>>,
+        names: &Instance,
+    ) -> Result<()> {
         let mut given =
             same.iter().map(|link| link.row as usize).filter(|&row| !self.bounds(row)[0].is_nan());
         let Some(first) = given.next() else { return Ok(()) };
@@ -162,11 +172,14 @@ impl EdgeList {
         for row in given {
             longest = if self.bounds(row)[0] > self.bounds(longest)[0] { row } else { longest };
             shortest = if self.bounds(row)[1] < self.bounds(shortest)[1] { row } else { shortest };
-            if self.bounds(longest)[0] > self.bounds(shortest)[1] {
+            let [lower, upper] = [self.bounds(longest)[0], self.bounds(shortest)[1]];
+            let typical = || *typical.get_or_init(|| median(self.lengths.iter().copied()));
+            if lower > upper && !are_equal_to_rounding([upper, lower], typical()) {
                 return Err(self.clash([longest.min(shortest), row], names));
             }
         }
-        self.set_bounds(same[0].row as usize, [self.bounds(longest)[0], self.bounds(shortest)[1]]);
+        let upper = self.bounds(shortest)[1];
+        self.set_bounds(same[0].row as usize, [self.bounds(longest)[0].min(upper), upper]);
         Ok(())
     }
 

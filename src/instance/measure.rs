@@ -24,6 +24,16 @@ pub fn check_bounds([lower, upper]: [f64; 2]) -> Result<[f64; 2]> {
     Ok([lower, upper])
 }
 
+/// Whether two lengths, in a graph with this `median` length, differ only as rounding makes them.
+///
+/// A matrix of distances is often computed from squares in single precision. Its error is then in the
+/// squares, and shows as much as a thousandth of a length on the diagonal.
+pub fn are_equal_to_rounding([shorter, longer]: [f64; 2], median: Option<f64>) -> bool {
+    const ERROR_OF_SQUARES: f64 = 4e-6;
+    let scale = longer.max(median.unwrap_or(0.0));
+    longer * longer - shorter * shorter <= ERROR_OF_SQUARES * scale * scale
+}
+
 /// The median of the positive, finite `values`.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.filter(|&value| value > 0.0 && value.is_finite()).collect();

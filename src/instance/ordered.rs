@@ -104,6 +104,11 @@ impl Ordered {
         self.0.label(vertex)
     }
 
+    /// As [`Instance::names`].
+    pub fn names(&self) -> &[String] {
+        self.0.names()
+    }
+
     /// As [`Instance::atom`].
     pub fn atom(&self, vertex: u32) -> Option<&Atom> {
         self.0.atom(vertex)

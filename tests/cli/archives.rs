@@ -304,7 +304,11 @@ fn archives_that_other_programs_wrote_give_every_member() {
         // A zip may follow a program that unpacks it, and a tar is also read in place.
         let other = match name.strip_suffix(".gz") {
             None => [&b"\x7fELF\0"[..], &[7; 999], &bytes].concat(),
-            Some(_) => flate2::read::GzDecoder::new(&bytes[..]).bytes().flatten().collect(),
+            Some(_) => {
+                let mut tar = Vec::new();
+                flate2::read::GzDecoder::new(&bytes[..]).read_to_end(&mut tar).unwrap();
+                tar
+            }
         };
         let mut expected = Vec::from_iter(members.iter().map(|member| format!("{name}/{member}")));
         expected.sort();

@@ -52,3 +52,14 @@ fn conversion_keeps_rows_and_realizations() {
     folder.ok("convert a.ddgp --id short-chain -o one.nmr");
     assert_eq!(folder.ok("solve one.nmr").column("count"), ["8"]);
 }
+
+#[test]
+fn the_names_of_a_list_are_in_every_result() {
+    let folder = Folder::new();
+    folder.write("a.csv", "p,q,3\np,r,4\nq,r,5\nq,\"s, t\",4\nr,\"s, t\",3\n");
+    let added = folder.ok("augment a.csv --k 2");
+    assert_eq!([added.column("u"), added.column("v")], [["", "p"], ["", "s, t"]]);
+    assert!(folder.ok("explain a.csv --k 2").stdout.contains("{q, r}"));
+    folder.ok("solve a.csv --k 2 --coordinates points.csv");
+    assert_eq!(crate::column(&folder.text("points.csv"), "vertex"), ["p", "q", "r", "s, t"]);
+}

@@ -5,24 +5,14 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use ddgp::batch::{Batch, Shard};
-use ddgp::{Method, Reader, Status};
+use ddgp::{Method, Status};
 
 use crate::edges::pairs;
 use crate::lists::{plain, rows};
-use crate::{assert_fails, read};
-
-const RESTRAINTS: [(&str, &str); 7] = [
-    ("data_nef_x\nsave_nef_nmr_meta_data\n _nef_nmr_meta_data.format_name x\nsave_\n", "NEF"),
-    ("data_1\nsave_entry\n   _Entry.Sf_category entry_information\nsave_\n", "NMR-STAR"),
-    ("data_1\nloop_\n_Gen_dist_constraint.ID\n1\nstop_\n", "NMR-STAR"),
-    ("{* NOEs *}\nassign (segid \"A\" and resid 1) (resid 2) 3.0 1.2 0.5\n", "XPLOR"),
-    ("*HEADER\n ASSI {  1}\n  (( resid 4 and name HA ))\n", "XPLOR"),
-    ("# upper limits\n  1 ALA  HA     2 GLY  H     3.50  #peak 7\n", "CYANA"),
-    ("&rst iat=1,2, r1=1.3 /\n", "Amber"),
-];
+use crate::{assert_fails, gzip, read};
 
 /// The ids and statuses of the rows, over some shards, and the number of skipped files.
-fn count(input: &Path, shards: u64) -> (Vec<(String, Status)>, u64) {
+pub fn count(input: &Path, shards: u64) -> (Vec<(String, Status)>, u64) {
     let (mut rows, mut skipped) = (Vec::new(), 0);
     for index in 0..shards {
         let mut batch = Batch::new([input]);
@@ -49,6 +39,11 @@ fn a_stray_table_is_skipped_and_a_list_is_not() {
         "year count\n".to_owned() + &pairs(),
         "Dog\n".into(),
         ":start\n".into(),
+        "Best wishes\nAda Lovelace\nSee below\n".into(),
+        "fn main() {}\nfn other() {}\n".into(),
+        "id,chain,length\n1abc,A,120\n1abc,B,118\n2xyz,A,64\n".into(),
+        String::from_iter((0..36).map(|at| format!("s{},gene{},0.{at}\n", at / 6, at % 6))),
+        "SEQUENCE: \nSCORE: total_score description\nSCORE: -12.5 a_0001\n".into(),
     ];
     let lists = [
         plain(),
@@ -59,6 +54,9 @@ fn a_stray_table_is_skipped_and_a_list_is_not() {
         table("i,j,r"),
         "n = 6\n".to_owned() + &plain(),
         "Protein distance list\n".to_owned() + &plain(),
+        rows(|a, b, _| format!("n{a} n{b}")),
+        rows(|a, b, d| format!("n{a},n{b},{d}")),
+        rows(|a, b, _| format!("n{a} n{b} {{}}")),
         "~??C~\n".repeat(4),
     ];
     let folder = tempfile::tempdir().unwrap();
@@ -75,17 +73,49 @@ fn a_stray_table_is_skipped_and_a_list_is_not() {
 }
 
 #[test]
-fn restraints_are_refused_by_name() {
+fn a_broken_list_is_not_skipped() {
     let folder = tempfile::tempdir().unwrap();
-    for (index, (text, name)) in RESTRAINTS.into_iter().enumerate() {
-        assert_fails(&read(text), Status::Unreadable, name);
-        assert_fails(&read("# a long preamble\n".repeat(1000) + text), Status::Unreadable, name);
-        let piped = Reader::from_reader(text.as_bytes(), &Default::default()).unwrap();
-        assert_fails(&Vec::from_iter(piped), Status::Unreadable, name);
+    let named = rows(|a, b, _| format!("n{a},n{b}"));
+    let lists = [
+        "from,to\nNA,1\nNA,2\nNA,6\n".to_owned() + &pairs().replace(' ', ","),
+        "n1,NA\nn2,NA\n".to_owned() + &named,
+        "1 6 far\n".to_owned() + &plain(),
+    ];
+    for (index, text) in lists.iter().enumerate() {
         fs::write(folder.path().join(format!("{index}.txt")), text).unwrap();
     }
-    let (rows, skipped) = count(folder.path(), 1);
-    assert_eq!((rows.len(), skipped), (RESTRAINTS.len(), 0));
+    let (rows, _) = count(folder.path(), 1);
+    assert_eq!(Vec::from_iter(rows.iter().map(|row| row.1)), [Status::Invalid; 3]);
+}
+
+#[test]
+fn json_is_found_wherever_its_keys_come() {
+    let folder = tempfile::tempdir().unwrap();
+    let note = format!(r#""note":"{}""#, "x".repeat(1_100_000));
+    for (name, text) in [
+        ("a.json", format!(r#"{{"nodes":[{{"id":1,{note}}},2,3],"links":[[1,2],[1,3],[2,3]]}}"#)),
+        ("b.json", format!(r#"[{{{note},"k" :1,"n":2,"edges":[[1,2]]}}]"#)),
+        ("other.json", format!(r#"{{"nodes":["k"],{note}}}"#)),
+    ] {
+        fs::write(folder.path().join(format!("{name}.gz")), gzip(&text)).unwrap();
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    for shards in [1, 3] {
+        let (rows, skipped) = count(folder.path(), shards);
+        assert_eq!((rows, skipped), (vec![("1".into(), Status::Ok); 4], 2));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn names_that_are_not_utf_8_stay_distinct() {
+    use std::os::unix::ffi::OsStrExt;
+    let folder = tempfile::tempdir().unwrap();
+    for name in [b"\xe8", b"\xe9"] {
+        fs::write(folder.path().join(std::ffi::OsStr::from_bytes(name)), plain()).unwrap();
+    }
+    let (rows, _) = count(folder.path(), 1);
+    assert!(rows[0].0.ends_with(r"/\xE8") && rows[1].0.ends_with(r"/\xE9"), "{rows:?}");
 }
 
 #[test]

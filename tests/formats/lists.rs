@@ -167,13 +167,14 @@ fn a_broken_row_is_named_wherever_it_is() {
         ("1 6 nan", "the length NaN"),
         ("1 6 far", "'far' is not a number"),
         ("1.5 6 2", "'1.5' is not a whole number"),
-        ("#REF! 6 2", "'#REF!' is not a whole number"),
+        ("#REF! 6 2", "'#REF!' is a missing value, in '#REF! 6 2'"),
         ("1 6 #N/A", "'#N/A' is not a number"),
         ("6 6 2", "joins a vertex to itself"),
         ("1 6", "wrong number of columns"),
         ("1-6 3.2", "wrong number of columns"),
         ("1,6,3.2", "wrong number of columns"),
-        ("1 6x 3.2A", "'6x' is not a whole number"),
+        ("1 6x 3.2", "'6x' is not a whole number, and no row but '1 6x 3.2'"),
+        ("1 6x 3.2A", "'3.2A' is not a number"),
     ] {
         let padding = plain().repeat(2);
         for (text, line) in

@@ -32,7 +32,8 @@ fn nameless(result: Result<Instance, Error>, name: &str) -> Result<Instance, Str
 fn pieces_give_what_the_whole_text_gives() {
     let (folder, mut draws, mut verdicts) = (tempfile::tempdir().unwrap(), Draws(5), [0; 2]);
     let path = folder.path().join("long");
-    let rows: [fn(u64, u64, f64) -> String; 4] = [
+    let rows: [fn(u64, u64, f64) -> String; 5] = [
+        |a, b, d| format!("v{a} v{b} {d}\n"),
         |a, b, d| format!("{a:4} {b:4} {d:.16e} {d:.16e}   N  CA  GLY  GLY\n"),
         |a, b, d| format!("{a}\t{b}\t{d:.25}\r\n"),
         |a, b, d| format!("{a},{b},{d:.14},{d:.14}\n"),

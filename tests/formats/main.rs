@@ -11,7 +11,9 @@ mod limits;
 mod lists;
 mod long_lists;
 mod market;
+mod names;
 mod node_link;
+mod refused;
 mod structures;
 mod text;
 

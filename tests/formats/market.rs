@@ -72,3 +72,22 @@ fn a_matrix_is_held_to_its_first_lines() {
     let cut = array("general", "0");
     assert_fails(&read(cut.strip_suffix("0\n").unwrap()), Status::Invalid, "36 entries, but 35");
 }
+
+#[test]
+fn a_matrix_need_be_symmetric_and_hollow_only_to_rounding() {
+    for (error, diagonal) in [(4e-16, "1.5e-8"), (2e-7, "7e-4"), (0.0, "-1e-17")] {
+        let entries = rows(|a, b, d| format!("{a} {b} {}\n{b} {a} {d}", d * (1.0 + error)));
+        let entries = entries + &format!("1 1 0\n2 2 {diagonal}\n");
+        let full = array("general", "0").replacen(
+            "\n0\n1.5\n",
+            &format!("\n{diagonal}\n{}\n", 1.5 + error),
+            1,
+        );
+        for text in [matrix("coordinate real general", "6 6 28", &entries), full, entries] {
+            assert_is_the_chain(&only(read(text)));
+        }
+    }
+    let full = |start: &str| read(array("general", "0").replacen("\n0\n1.5\n", start, 1));
+    assert_fails(&full("\n0\n1.5001\n"), Status::Invalid, "1-2 is given twice");
+    assert_fails(&full("\n0.01\n1.5\n"), Status::Invalid, "line 4: the edge 1-1 joins");
+}

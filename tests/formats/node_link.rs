@@ -95,3 +95,15 @@ fn a_broken_graph_costs_only_its_own_row() {
         results.iter().for_each(|result| assert_is_the_chain(result.as_ref().unwrap()));
     }
 }
+
+#[test]
+fn a_loop_may_have_no_length_but_a_rounded_zero() {
+    let with_loop = |length: &str| {
+        let link = format!(r#""links": [{{"source": 2, "target": 2, "weight": {length}}}, "#);
+        read(weighted().replace(r#""links": ["#, &link))
+    };
+    for length in ["null", "0", "1e-8"] {
+        assert_is_the_chain(&only(with_loop(length)));
+    }
+    assert_fails(&with_loop("0.5"), Status::Invalid, "link 1 joins a vertex to itself");
+}

@@ -13,9 +13,9 @@ use tar::{GnuExtSparseHeader, GnuHeader, Header};
 use super::member::{Body, HeldMember, LARGEST_HELD_BYTES, Member};
 use super::tar_header::{EntryKind, Extended, Extension, stated_len};
 use crate::error::{Error, Result, error};
+use crate::format::containers::{TAR_BLOCK, is_tar_header};
 use crate::format::map::Whole;
-use crate::format::sniff::{TAR_BLOCK, is_tar_header};
-use crate::format::source::Source;
+use crate::format::source::{Input, Source};
 use crate::format::text::escaped;
 
 const BLOCK_BYTES: u64 = TAR_BLOCK as u64;

@@ -1,7 +1,6 @@
 //! Walks from block to block, reporting damage and finding the way past it.
 
 use std::collections::VecDeque;
-use std::io::Read;
 use std::ops::Range;
 
 use bytes::Bytes;
@@ -10,7 +9,7 @@ use memchr::memmem;
 use super::header::{Flaw, HEADER_BYTES, Header, MAGIC, VERSION};
 use super::record::Record;
 use crate::error::{Error, Result, error};
-use crate::format::source::Source;
+use crate::format::source::Input;
 use crate::limits::MAX_DOCUMENT_BYTES;
 
 /// A block, of which the instances `selected` are to be read. Its payload is still unchecked.
@@ -73,8 +72,7 @@ enum Expect {
     Anything,
 }
 
-pub struct Blocks<R: Read> {
-    source: Source<R>,
+pub struct Blocks {
     /// The most instances to select at a time.
     most_instances: usize,
     /// Only what starts within these bytes is reported. A block's instances are taken to be spread
@@ -85,27 +83,30 @@ pub struct Blocks<R: Read> {
     stopped: bool,
 }
 
-impl<R: Read> Blocks<R> {
-    pub fn new(mut source: Source<R>, window: Range<u64>, most_instances: usize) -> Self {
+impl Blocks {
+    pub fn new(input: &mut dyn Input, window: Range<u64>, most_instances: usize) -> Self {
         let mut expect = Expect::Start;
         if window.start > 0
-            && !matches!(Header::parse(source.peek(HEADER_BYTES)), Err(Flaw::Version(_)))
+            && !matches!(Header::parse(input.peek(HEADER_BYTES)), Err(Flaw::Version(_)))
         {
             // From the last header before the window, this walk is that of the whole file.
-            let bytes = source.peek(0);
+            let bytes = input.peek(0);
             let before = &bytes[..bytes.len().min(window.start as usize + MAGIC.len() - 1)];
             if let Some(at) =
                 memmem::rfind_iter(before, &MAGIC).find(|&at| Header::parse(&bytes[at..]).is_ok())
             {
-                source.skip(at);
+                input.skip(at);
                 expect = Expect::Anything;
             }
         }
-        Self { source, most_instances, window, expect, ready: VecDeque::new(), stopped: false }
+        Self { most_instances, window, expect, ready: VecDeque::new(), stopped: false }
     }
 
-    pub fn offset(&self) -> u64 {
-        self.source.offset()
+    pub fn next_block(&mut self, input: &mut dyn Input) -> Option<Result<Block>> {
+        while self.ready.is_empty() && !self.stopped {
+            self.step(input);
+        }
+        self.ready.pop_front()
     }
 
     fn report(&mut self, offset: u64, fault: Error) {
@@ -114,11 +115,11 @@ impl<R: Read> Blocks<R> {
         }
     }
 
-    fn step(&mut self) {
-        let offset = self.source.offset();
-        if self.source.peek(1).is_empty() {
+    fn step(&mut self, input: &mut dyn Input) {
+        let offset = input.offset();
+        if input.peek(1).is_empty() {
             self.stopped = true;
-            let fault = self.source.take_failure().or(match self.expect {
+            let fault = input.take_failure().or(match self.expect {
                 Expect::After(instances) => Some(truncated(offset, instances)),
                 _ => None,
             });
@@ -130,15 +131,15 @@ impl<R: Read> Blocks<R> {
             self.stopped = true;
             return;
         }
-        let outcome = match Header::parse(self.source.peek(HEADER_BYTES)) {
-            Ok(header) => self.read_block(header),
-            Err(flaw) => Err(self.pass_flaw(flaw)),
+        let outcome = match Header::parse(input.peek(HEADER_BYTES)) {
+            Ok(header) => self.read_block(input, header),
+            Err(flaw) => Err(self.pass_flaw(input, flaw)),
         };
         outcome.unwrap_or_else(|fault| self.report(offset, fault));
     }
 
-    fn pass_flaw(&mut self, flaw: Flaw) -> Error {
-        let offset = self.source.offset();
+    fn pass_flaw(&mut self, input: &mut dyn Input, flaw: Flaw) -> Error {
+        let offset = input.offset();
         let only = format!("this release reads format versions 1 to {VERSION}");
         if let Flaw::Version(version) = flaw {
             self.stopped = true;
@@ -147,8 +148,8 @@ impl<R: Read> Blocks<R> {
                 "byte {offset}: the file has format version {version}, and {only}; upgrade ddgp"
             );
         }
-        self.resynchronize();
-        let end = self.source.offset();
+        self.resynchronize(input);
+        let end = input.offset();
         match flaw {
             Flaw::Short => error!(
                 Unreadable,
@@ -165,8 +166,8 @@ impl<R: Read> Blocks<R> {
         }
     }
 
-    fn read_block(&mut self, header: Header) -> Result<()> {
-        let offset = self.source.offset();
+    fn read_block(&mut self, input: &mut dyn Input, header: Header) -> Result<()> {
+        let offset = input.offset();
         let after = if header.is_end { Expect::Start } else { Expect::After(header.through()) };
         match (std::mem::replace(&mut self.expect, after), header.is_first) {
             (Expect::Anything, _) | (Expect::Start, true) => {}
@@ -178,7 +179,7 @@ impl<R: Read> Blocks<R> {
             ),
         }
         let len = HEADER_BYTES + header.payload_bytes as usize;
-        if len > MAX_DOCUMENT_BYTES && !self.source.is_whole() {
+        if len > MAX_DOCUMENT_BYTES && !input.is_whole() {
             self.stopped = true;
             let too_large = error!(
                 TooLarge,
@@ -191,9 +192,8 @@ impl<R: Read> Blocks<R> {
         }
         // Workers verify payloads. But if no header follows this one, bytes may have been lost, and
         // the next block may start anywhere.
-        let wanted =
-            if self.source.would_wait(len + HEADER_BYTES) { len } else { len + HEADER_BYTES };
-        let ahead = self.source.peek(wanted);
+        let wanted = if input.would_wait(len + HEADER_BYTES) { len } else { len + HEADER_BYTES };
+        let ahead = input.peek(wanted);
         let cause = match ahead.split_at_checked(len) {
             None => Some(format!("is truncated at byte {}", offset + ahead.len() as u64)),
             Some((block, rest)) => (Header::parse(rest).is_err()
@@ -201,10 +201,10 @@ impl<R: Read> Blocks<R> {
                 .then(|| "fails its checksum".to_owned()),
         };
         if let Some(cause) = cause {
-            self.resynchronize();
+            self.resynchronize(input);
             return Err(lost(&header, offset, &cause));
         }
-        let payload = self.source.take_bytes(len).split_off(HEADER_BYTES);
+        let payload = input.take_bytes(len).split_off(HEADER_BYTES);
         let before = |byte: u64| {
             let within = u128::from(byte.saturating_sub(offset).min(len as u64));
             (within * u128::from(header.instances)).div_ceil(len as u128) as usize
@@ -218,20 +218,20 @@ impl<R: Read> Blocks<R> {
     }
 
     /// Moves on to the next sound header, or to the end.
-    fn resynchronize(&mut self) {
+    fn resynchronize(&mut self, input: &mut dyn Input) {
         self.expect = Expect::Anything;
-        self.source.skip(1);
+        input.skip(1);
         loop {
-            let ahead = self.source.peek(1 << 16);
+            let ahead = input.peek(1 << 16);
             let len = ahead.len();
             if len < HEADER_BYTES {
-                return self.source.skip(len);
+                return input.skip(len);
             }
             let is_sound =
                 |&at: &usize| matches!(Header::parse(&ahead[at..]), Ok(_) | Err(Flaw::Version(_)));
             match memmem::find_iter(ahead, &MAGIC).find(is_sound) {
-                Some(at) => return self.source.skip(at),
-                None => self.source.skip(len + 1 - HEADER_BYTES),
+                Some(at) => return input.skip(at),
+                None => input.skip(len + 1 - HEADER_BYTES),
             }
         }
     }
@@ -242,15 +242,4 @@ fn truncated(offset: u64, instances: u64) -> Error {
         Unreadable,
         "truncated at byte {offset}: there is no end mark after instance {instances}; copy or write the file again"
     )
-}
-
-impl<R: Read> Iterator for Blocks<R> {
-    type Item = Result<Block>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        while self.ready.is_empty() && !self.stopped {
-            self.step();
-        }
-        self.ready.pop_front()
-    }
 }

@@ -2,14 +2,26 @@
 //!
 //! Some words are valid graph6, `Dog` and `Graphs` among them, so one line alone proves little.
 
-use memchr::memchr2;
+use memchr::{memchr, memchr2, memrchr2};
 
+use super::read::read;
 use super::shape::{Form, bare, is_digit, is_padded_with_zeros, split_size, strip_header};
-use crate::format::cutter::{Delimiter, Stretch};
+use crate::format::cutter::{Cutter, Delimiter, Run, Stretch};
+use crate::format::decoding::Decoding;
+use crate::format::entry::{InputFormat, Likeness, Reading};
+use crate::format::head::{HEAD_BYTES, Head};
 use crate::format::origin::Origin;
 use crate::format::text::{is_comment, line_ending, trim};
 
-const EXTENSIONS: [&str; 5] = ["g6", "s6", "d6", "graph6", "sparse6"];
+pub static FORMAT: InputFormat = InputFormat {
+    extensions: &["g6", "s6", "d6", "graph6", "sparse6"],
+    test_at_once,
+    ..InputFormat::new(
+        test,
+        Reading::InParts(|_, _, share| Ok(Cutter::boxed(Graph6Delimiter, decode, share))),
+    )
+};
+
 /// The lines that decide.
 const SAMPLE_LINES: usize = 16;
 /// So many bytes of valid lines are no accident.
@@ -17,7 +29,17 @@ const CONVINCING_BYTES: usize = 16;
 /// A file that nobody named needs over this many graphs for each line that is none.
 const GRAPHS_PER_OTHER_LINE: usize = 3;
 
-pub struct Graph6Delimiter;
+fn decode(run: &Run, decoding: &mut Decoding) {
+    decoding.with(|copy: &mut Vec<u8>, decoding| {
+        for span in &run.spans {
+            decoding.graph.clear();
+            let read = read(run.text.copy_to(span.bytes.clone(), copy), decoding.graph);
+            decoding.visit(span.place(), read);
+        }
+    });
+}
+
+struct Graph6Delimiter;
 
 impl Delimiter for Graph6Delimiter {
     #[inline]
@@ -46,39 +68,47 @@ fn is_filler(line: &[u8]) -> bool {
     }
 }
 
-/// Whether a text that starts with `head` is one of graphs. `is_cut` says that its last line goes on.
-pub fn is_graph6(head: &[u8], is_cut: bool, origin: &Origin) -> bool {
-    let (mut graphs, mut graph_bytes, mut others, mut has_rows) = (0, 0, 0, false);
+fn test(head: &mut Head) -> Likeness {
+    let (is_found, has_extension) = (head.origin.is_found, head.has_extension(FORMAT.extensions));
+    if !head.is_text() {
+        return Likeness::No;
+    }
+    let head = head.with_lines(1);
+    let is_cut = head.len() >= HEAD_BYTES;
+    let (mut graphs, mut others) = (0, 0);
+    let mut graph_bytes = 0;
+    let mut has_rows = false;
     for line in sample(head) {
         let goes_on = is_cut && line.as_ptr_range().end == head.as_ptr_range().end;
         let line = bare(line);
         if is_graph(line, goes_on) {
-            (graphs, graph_bytes) = (graphs + 1, graph_bytes + line.len());
+            graphs += 1;
+            graph_bytes += line.len();
         } else {
             others += 1;
             has_rows |=
                 line[0].is_ascii_digit() || line.iter().any(|byte| b"\" \t,".contains(byte));
         }
     }
-    match () {
+    Likeness::from(match () {
         _ if strip_header(trim(head)).is_some() => true,
-        _ if EXTENSIONS.contains(&&*origin.extension()) => graphs >= others || !has_rows,
-        _ if origin.is_found => {
-            graph_bytes >= CONVINCING_BYTES && graphs > GRAPHS_PER_OTHER_LINE * others
-        }
+        _ if has_extension => graphs >= others || !has_rows,
+        _ if is_found => graph_bytes >= CONVINCING_BYTES && graphs > GRAPHS_PER_OTHER_LINE * others,
         _ => graphs > others || graphs > 0 && graphs == others && !has_rows,
-    }
+    })
 }
 
 /// Whether the first lines of a stream are graphs, and cannot be the title of something else.
-pub fn is_graph6_at_once(whole_lines: &[u8]) -> bool {
+fn test_at_once(start: &[u8], _: &Origin) -> bool {
+    let whole_lines = &start[..memrchr2(b'\n', b'\r', start).unwrap_or(0)];
     let is_word = |line: &[u8]| {
         line.len() > 2
             && line.iter().all(u8::is_ascii_alphabetic)
             && line.iter().any(|letter| b"aeiou".contains(&letter.to_ascii_lowercase()))
     };
     let lines = Vec::from_iter(sample(whole_lines));
-    lines.iter().all(|line| is_graph(bare(line), false))
+    memchr(0, start).is_none()
+        && lines.iter().all(|line| is_graph(bare(line), false))
         && (lines.len() > 1 || lines.iter().any(|line| !is_word(trim(line))))
 }
 

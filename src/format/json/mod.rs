@@ -1,7 +1,8 @@
 //! JSON Lines, in the form that the paper's authors publish, and its pretty-printed relatives.
 
 mod cursor;
-pub mod delimit;
+mod delimit;
+pub mod formats;
 mod keys;
 mod node_link;
 mod parse;

@@ -14,7 +14,7 @@ use serde_json::value::RawValue;
 use crate::error::{Error, Result, bail, error};
 use crate::format::lengths::Lengths;
 use crate::format::text::{parse_label, quoted, whole};
-use crate::instance::{Atom, Graph, Stated};
+use crate::instance::{Atom, Graph, Stated, are_equal_to_rounding, median};
 
 /// The top level. The nodes and links are parsed one at a time, so that memory follows the graph.
 #[derive(Deserialize)]
@@ -81,7 +81,9 @@ impl<'a> NodeLink<'a> {
             }
         }
         let names = Vec::from_iter(names);
-        let (lengths, mut ends) = (Lengths::choose(&names)?, Vec::new());
+        let lengths = Lengths::choose(&names)?;
+        let mut ends = Vec::new();
+        let mut loops = Vec::new();
         for (number, link) in (1..).zip(self.links()) {
             let at_link = |error: Error| error.at(format_args!("link {number}"));
             let link = value_of(link)?;
@@ -91,11 +93,18 @@ impl<'a> NodeLink<'a> {
                 None => lengths.bounds(|at| length_of(&link[&names[at]], &names[at])),
             };
             let bounds = bounds.map_err(at_link)?;
-            // A loop that may have length 0 constrains nothing.
-            if a != b || bounds.is_some_and(|[lower, _]| lower > 0.0) {
-                bounds.into_iter().for_each(|bounds| graph.edges.set_bounds(ends.len(), bounds));
-                ends.push([a, b]);
+            if a == b {
+                loops.extend(bounds.map(|[lower, _]| (lower, number)));
+                continue;
             }
+            bounds.into_iter().for_each(|bounds| graph.edges.set_bounds(ends.len(), bounds));
+            ends.push([a, b]);
+        }
+        // A loop that may have length 0 constrains nothing.
+        if let Some((length, number)) = loops.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
+            && !are_equal_to_rounding([0.0, length], median(graph.edges.lengths.iter().copied()))
+        {
+            bail!(Invalid, "link {number} joins a vertex to itself");
         }
         graph.instance.labels.extend(nodes.labels);
         graph.edges.number_vertices(&ends, &mut graph.instance.labels);

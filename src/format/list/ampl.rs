@@ -4,26 +4,30 @@ use std::borrow::Cow;
 
 use memchr::{memchr, memchr2, memmem};
 
-use super::build::Declared;
+use super::build::{Declared, decode};
 use super::cells::Separator;
 use super::layout::Layout;
-use super::rows::{Rows, label};
+use super::rows::Rows;
 use crate::error::{Result, bail, error};
+use crate::format::entry::{InputFormat, Reading};
 use crate::format::lengths::{Lengths, unclear_length};
 use crate::format::text::{
-    Fields, Line, Lines, is_blank, is_comment, name, parse_label, quoted, strip_keyword, trim,
+    Fields, Line, Lines, check_no_zeros, content_lines, is_blank, name, parse_label, quoted,
+    strip_keyword, trim,
 };
+
+pub static FORMAT: InputFormat = InputFormat::new(
+    |head| is_ampl(head.text()).into(),
+    Reading::text(|text, decoding| decode(decoding, None, |rows| read(&text.into_bytes(), rows))),
+);
 
 /// A `param` must start one of the first lines that are no comments, within the first bytes.
 const OPENING_LINES: usize = 8;
 const OPENING_BYTES: usize = 1 << 14;
 
-pub fn is_ampl(text: &[u8]) -> bool {
+fn is_ampl(text: &[u8]) -> bool {
     let head = without_block_comments(&text[..text.len().min(OPENING_BYTES)]);
-    let lines = Lines::new(&head).flatten().map(|line| trim(line.text));
-    let mut statements =
-        lines.filter(|line| !line.is_empty() && !is_comment(line)).take(OPENING_LINES);
-    statements.any(|line| {
+    content_lines(&head).take(OPENING_LINES).any(|line| {
         strip_keyword(line, "param").is_some_and(|rest| matches!(rest, [b':' | 0..=b' ', ..]))
     })
 }
@@ -41,7 +45,8 @@ enum Clause {
 }
 
 /// Collects the edges and the vertices.
-pub fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
+fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
+    check_no_zeros(text, 0)?;
     let text = &*without_block_comments(text);
     let mut statements = Statements {
         clause: Clause::Head(Vec::new()),
@@ -129,7 +134,8 @@ impl<'a> Statements<'a> {
                 self.declared.n = Some(count("n", trim(part.text))?);
             }
             Clause::Vertices => {
-                words(part.text).try_for_each(|word| declare(word, &mut self.declared, rows))?;
+                words(part.text)
+                    .try_for_each(|word| declare(word, part.number, &mut self.declared, rows))?;
             }
             // A single value needs no `:=`.
             Clause::Head(head) if ends_statement => match Vec::from_iter(words(head))[..] {
@@ -161,10 +167,13 @@ impl<'a> Statements<'a> {
 }
 
 /// A member of the set of vertices, or all of them as `1..n`.
-fn declare(member: &[u8], declared: &mut Declared, rows: &mut Rows) -> Result<()> {
+fn declare(member: &[u8], line: usize, declared: &mut Declared, rows: &mut Rows) -> Result<()> {
     match member.strip_prefix(b"1..") {
         Some(last) => declared.n = parse_label(last).and_then(|n| n.try_into().ok()).or(declared.n),
-        None => rows.bare_labels.push(label(member)?),
+        None => {
+            let label = rows.label(member, line)?;
+            rows.bare_labels.push(label);
+        }
     }
     Ok(())
 }

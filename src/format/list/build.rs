@@ -1,9 +1,14 @@
 //! Makes the rows of a list a graph, with every vertex that the list declares.
 
-use super::rows::Rows;
+use std::path::Path;
+
+use super::rows::{Loop, Rows};
+use super::vertex::NAME_LABELS;
 use crate::error::{Result, bail, error};
+use crate::format::decoding::{Decoding, Detail, Finding, Place};
 use crate::format::options::ReadOptions;
-use crate::instance::{Graph, Stated};
+use crate::format::text::escaped;
+use crate::instance::{Atom, Graph, Stated, are_equal_to_rounding, median};
 use crate::limits::check_shape;
 
 /// The longest chain that gaps in the labels may imply.
@@ -18,13 +23,31 @@ pub struct Declared {
     pub first_label: Option<i64>,
 }
 
+/// Visits the graph of the rows that `read` adds. They are in `file`, if the input only names that.
+pub fn decode(
+    decoding: &mut Decoding,
+    file: Option<&Path>,
+    read: impl FnOnce(&mut Rows) -> Result<Declared>,
+) -> Result<Finding> {
+    decoding.with(|rows: &mut Rows, decoding| {
+        rows.start(decoding.options.add_chain, decoding.detail == Detail::Atoms);
+        decoding.graph.clear();
+        let declared = read(rows)?;
+        build(rows, declared, decoding.options, decoding.graph)
+    })?;
+    decoding.graph.instance.id.clone_from(&decoding.origin.name);
+    decoding.visit(Place::List(file.map(Into::into)), Ok(()));
+    Ok(Finding::Nothing)
+}
+
 /// Fills the empty `graph`.
-pub fn build(
+fn build(
     rows: &mut Rows,
     declared: Declared,
     options: &ReadOptions,
     graph: &mut Graph,
 ) -> Result<()> {
+    check_loops(rows, options)?;
     if rows.ends.is_empty() && declared.n.is_none() {
         bail!(Invalid, "the list has no edges");
     }
@@ -32,6 +55,9 @@ pub fn build(
     graph.stated = declared.k.map_or(Stated::Nothing, Stated::Dimension);
     graph.instance.labels.extend(&rows.bare_labels);
     graph.edges.number_vertices(&rows.ends, &mut graph.instance.labels);
+    if !rows.names.is_empty() {
+        return name_vertices(rows, &declared, options, graph);
+    }
     let range = declared_range(rows, &declared, graph)?;
     if options.add_chain {
         let [least, most] = rows.listed().span();
@@ -46,6 +72,55 @@ pub fn build(
         graph.instance.atoms =
             labels.map(|label| rows.atoms.remove(&label).unwrap_or_default()).collect();
     }
+    Ok(())
+}
+
+/// A loop may have no length but a zero that was rounded.
+fn check_loops(rows: &Rows, options: &ReadOptions) -> Result<()> {
+    let Some(Loop { label, length, line }) = rows.longest_loop else { return Ok(()) };
+    if are_equal_to_rounding([0.0, length], median(rows.edges.lengths.iter().copied())) {
+        return Ok(());
+    }
+    let name = name_of(label, &rows.names.in_order(), options);
+    Err(error!(Invalid, "the edge {name}-{name} joins a vertex to itself").at_line(line))
+}
+
+fn name_of(label: i64, names: &[&[u8]], options: &ReadOptions) -> String {
+    let place = NAME_LABELS.contains(&label).then(|| (label - NAME_LABELS.start) as usize);
+    match (place.and_then(|place| names.get(place)), options.code_page()) {
+        (Some(name), Some(code_page)) if str::from_utf8(name).is_err() => {
+            code_page.decode_without_bom_handling(name).0.into_owned()
+        }
+        (Some(name), _) => escaped(name),
+        (None, _) => label.to_string(),
+    }
+}
+
+/// Labels the vertices from 0, and gives each its name. That is an atom's too, which files keep.
+fn name_vertices(
+    rows: &mut Rows,
+    declared: &Declared,
+    options: &ReadOptions,
+    graph: &mut Graph,
+) -> Result<()> {
+    let instance = &mut graph.instance;
+    let n = instance.labels.len();
+    if options.add_chain {
+        bail!(Invalid, "a chain runs over numbers, and these vertices have names");
+    }
+    if let Some(declared) = declared.n.filter(|&declared| declared != n as u64) {
+        bail!(Invalid, "{declared} vertices are declared, but the rows name {n}");
+    }
+    let names = rows.names.in_order();
+    let names =
+        Vec::from_iter(instance.labels.iter().map(|&label| name_of(label, &names, options)));
+    let atom = |(label, name): (&i64, &String)| {
+        let named = || Atom { parts: [name, "", "", ""].map(Into::into) };
+        rows.atoms.remove(label).unwrap_or_else(named)
+    };
+    instance.atoms = instance.labels.iter().zip(&names).map(atom).collect();
+    instance.labels = (0..n as i64).collect();
+    instance.set_names(names);
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! Splits a row of a distance list into cells.
 
+use super::vertex::is_word_byte;
 use crate::format::plain::{PlainRow, RowShape};
 use crate::format::text::{Fields, Line, is_blank, is_comment, trim};
 
@@ -48,9 +49,9 @@ impl Separator {
             Self::BlanksAnd(_) => b'#',
             Self::Byte(_) => return self.split_slowly(line.text, cells),
         };
-        // Any line that needs more thought has one of these, or does not start with a digit.
-        let is_plain = cells.split_at_blanks(line, [b'#', b'"', 0xa0, other]);
-        if !is_plain || cells.len() > 0 && !cells.get(line.text, 0)[0].is_ascii_digit() {
+        // Any line that needs more thought has one of these, or starts with a mark.
+        let is_plain = cells.split_at_blanks(line, [b'#', b'"', b'\'', 0xa0, 0xef, other]);
+        if !is_plain || cells.len() > 0 && !is_word_byte(cells.get(line.text, 0)[0]) {
             self.split_slowly(line.text, cells);
         }
     }
@@ -117,8 +118,8 @@ fn unquote(cell: &[u8]) -> &[u8] {
 
 /// Any other row may be a comment.
 #[inline(always)]
-pub fn starts_with_digit(row: &PlainRow) -> bool {
-    row.first_byte().is_ascii_digit()
+pub fn starts_with_word(row: &PlainRow) -> bool {
+    row.first_byte().is_ascii_alphanumeric()
 }
 
 #[cfg(test)]
@@ -145,7 +146,7 @@ mod tests {
             separator.split(line, &mut cells);
             for (columns, starts) in (1..).zip(&mut starts[kind]) {
                 let row = separator.shape(columns, columns).scan(text.as_bytes(), starts);
-                let Some(row) = row.filter(starts_with_digit) else { continue };
+                let Some(row) = row.filter(starts_with_word) else { continue };
                 let general = (0..cells.len()).map(|column| cells.get(line.text, column));
                 assert!(
                     general.eq((0..columns).map(|column| row.cell(column))),

@@ -2,6 +2,7 @@
 
 use super::cells::{SEPARATORS, Separator};
 use super::layout::Layout;
+use super::vertex::{is_value, is_word_byte};
 use crate::error::{Error, Result, error};
 use crate::format::lengths::{Lengths, Role, unclear_length};
 use crate::format::text::{Fields, Line, parse_label, parse_number, quoted};
@@ -9,7 +10,7 @@ use crate::format::text::{Fields, Line, parse_label, parse_number, quoted};
 /// These are the ends, whatever is below them.
 const END_NAMES: [[&str; 2]; 5] =
     [["i", "j"], ["u", "v"], ["id1", "id2"], ["source", "target"], ["from", "to"]];
-/// These are the ends if labels are below them.
+/// These are the ends if they come first, or if labels are below them.
 const LOOSE_END_NAMES: [[&str; 2]; 9] = [
     ["src", "dst"],
     ["node1", "node2"],
@@ -24,6 +25,8 @@ const LOOSE_END_NAMES: [[&str; 2]; 9] = [
 
 /// These say little, but are what people and R call the third column of a list.
 const VAGUE_LENGTH_NAMES: [&str; 6] = ["l", "r", "w", "cost", "value", "v3"];
+/// Fewer letters in common do not make a header of two names.
+const SHORTEST_STEM: usize = 3;
 const MOST_WORDS_FOR_BOUNDS: usize = 8;
 /// A wider table is no list unless it names its ends.
 const MOST_COLUMNS_WITHOUT_ENDS: usize = 16;
@@ -57,7 +60,9 @@ impl TableHeader {
             (names, index, false)
         };
         let has_labels = |ends: &[usize; 2]| {
-            ends.iter().all(|&at| row_cells.get(at).is_some_and(|cell| parse_label(cell).is_some()))
+            let is_label =
+                |at| row_cells.get(at).and_then(|cell: &&[u8]| parse_label(cell)).is_some();
+            *ends == [index, index + 1] || ends.iter().copied().all(is_label)
         };
         let ends = pairs(&names, &END_NAMES).next().or_else(|| {
             // R calls columns V1, V2, V3 when they have no names.
@@ -85,8 +90,17 @@ impl TableHeader {
     }
 
     pub fn mentions_length(&self) -> bool {
-        let is_vague = |name| VAGUE_LENGTH_NAMES.contains(&&*compact(name));
-        self.names.iter().any(|name| Role::of(name).concerns_length() || is_vague(name))
+        self.names.iter().any(|name| is_length_name(name))
+    }
+
+    /// Whether it is no broken row, even if vertices have its first two names.
+    pub fn names_columns(&self) -> bool {
+        let values = self.names.get(self.index + 2..).unwrap_or_default();
+        let is_word = |name: &String| {
+            name.is_empty() || name.bytes().any(is_word_byte) && !is_value(name.as_bytes())
+        };
+        self.names.iter().all(is_word)
+            && (self.ends.is_some() || values.iter().any(|name| is_length_name(name)))
     }
 
     /// Whether it has more columns than its ends.
@@ -96,10 +110,7 @@ impl TableHeader {
 
     /// Whether it starts with two names of a kind, as `res_i res_j` does.
     pub fn starts_with_twins(&self) -> bool {
-        let stem = |at: usize| {
-            let mut stem = compact(self.names.get(self.index + at)?);
-            stem.pop().map(|_| stem)
-        };
+        let stem = |at: usize| stem(self.names.get(self.index + at)?);
         stem(0) == stem(1)
     }
 
@@ -208,10 +219,41 @@ pub fn is_our_output(header: Line, cells: &mut Fields) -> bool {
     names.iter().any(|name| matches!(&*compact(name), "log2count" | "solution"))
 }
 
-pub fn names_ends(line: Line, cells: &mut Fields) -> bool {
+/// Whether `line` names the ends beyond doubt, and has no value.
+pub fn is_header(line: Line, cells: &mut Fields) -> bool {
     SEPARATORS
         .iter()
-        .any(|&separator| pairs(&names(separator, line, cells), &END_NAMES).next().is_some())
+        .filter_map(|&separator| words(separator, line, cells))
+        .any(|names| pairs(&names, &END_NAMES).next().is_some())
+}
+
+/// If `line` may be a header of the ends, what a vertex's name would start with if it were an edge.
+pub fn stem_of_ends(line: Line, cells: &mut Fields) -> Option<String> {
+    SEPARATORS.iter().find_map(|&separator| {
+        let names = words(separator, line, cells)?;
+        let known = pairs(&names, &END_NAMES).chain(pairs(&names, &LOOSE_END_NAMES)).next();
+        let [first, second] = known.unwrap_or([0, 1]).map(|at| stem(names.get(at)?));
+        let are_twins = first == second && first.as_ref()?.len() >= SHORTEST_STEM;
+        first.filter(|_| known.is_some() || are_twins)
+    })
+}
+
+/// Its cells, if none is a value.
+fn words(separator: Separator, line: Line, cells: &mut Fields) -> Option<Vec<String>> {
+    let columns = separator.count(line, cells);
+    let mut all = (0..columns).map(|at| cells.get(line.text, at));
+    (columns >= 2 && !all.any(|cell| !cell.is_empty() && is_value(cell)))
+        .then(|| names(separator, line, cells))
+}
+
+fn is_length_name(name: &str) -> bool {
+    Role::of(name).concerns_length() || VAGUE_LENGTH_NAMES.contains(&&*compact(name))
+}
+
+/// Its letters and digits, but for the last.
+fn stem(name: &str) -> Option<String> {
+    let mut stem = compact(name);
+    stem.pop().map(|_| stem)
 }
 
 fn names(separator: Separator, header: Line, cells: &mut Fields) -> Vec<String> {
@@ -273,7 +315,7 @@ fn bound_names(words: &[String]) -> Option<[String; 2]> {
 }
 
 /// Only its letters and digits, in lower case.
-fn compact(name: &str) -> String {
+pub fn compact(name: &str) -> String {
     name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 

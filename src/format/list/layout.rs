@@ -1,9 +1,10 @@
 //! Which column of a list holds what.
 
 use super::cells::Separator;
+use super::vertex::{Vertex, is_word_byte};
 use crate::error::Error;
 use crate::format::lengths::Lengths;
-use crate::format::text::{Fields, Line, parse_label, parse_number};
+use crate::format::text::{Fields, Line, parse_number};
 
 #[derive(Clone, Debug)]
 pub struct Layout {
@@ -61,15 +62,20 @@ impl Layout {
     pub fn admits(&self, row: Line, cells: usize) -> bool {
         cells == self.columns
             || (self.columns - self.optional..self.columns).contains(&cells)
-                && row.text.first().is_some_and(u8::is_ascii_digit)
+                && matches!(row.text, [b'"', first, ..] | [first, ..] if is_word_byte(*first))
     }
 
-    /// The labels of `row`, if it has them and its lengths where they belong.
-    pub fn ends_of(&self, row: Line, cells: &mut Fields) -> Option<[i64; 2]> {
+    /// The ends of `row`, if it has them and its lengths where they belong.
+    pub fn ends_of<'a>(&self, row: Line<'a>, cells: &mut Fields) -> Option<[Vertex<'a>; 2]> {
         let fits = self.admits(row, self.separator.count(row, cells))
             && self.length_columns().all(|at| parse_number(cells.get(row.text, at)).is_some());
-        let [a, b] = fits.then(|| self.ends.map(|at| parse_label(cells.get(row.text, at))))?;
+        let [a, b] = fits.then(|| self.ends.map(|at| Vertex::parse(cells.get(row.text, at))))?;
         Some([a?, b?])
+    }
+
+    /// Those of its ends that are names.
+    pub fn names_of<'a>(&self, row: Line<'a>, cells: &mut Fields) -> [Option<&'a [u8]>; 2] {
+        self.ends_of(row, cells).map_or([None; 2], |ends| ends.map(Vertex::name))
     }
 
     pub fn fits(&self, row: Line, cells: &mut Fields) -> bool {

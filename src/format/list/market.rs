@@ -1,14 +1,26 @@
 //! Matrix Market: a square matrix whose entries off the diagonal, other than zeros, are the edges.
 
-use super::build::Declared;
+use super::build::{Declared, decode};
 use super::cells::Separator;
 use super::layout::Layout;
-use super::rows::{Rows, number};
+use super::rows::{Rows, length_between, number};
 use crate::error::{Error, Result, bail, error};
+use crate::format::entry::{InputFormat, Reading};
 use crate::format::lengths::Lengths;
-use crate::format::text::{Fields, Line, Lines, parse_label, quoted, strip_keyword, trim};
-use crate::instance::check_length;
+use crate::format::text::{
+    Fields, Line, Lines, check_no_zeros, parse_label, quoted, strip_keyword, trim,
+};
 use crate::limits::check_shape;
+
+pub static FORMAT: InputFormat = InputFormat {
+    extensions: &["mtx"],
+    ..InputFormat::new(
+        |head| is_market(head.text()).into(),
+        Reading::text(|text, decoding| {
+            decode(decoding, None, |rows| read(&text.into_bytes(), rows))
+        }),
+    )
+};
 
 /// What the first line says.
 struct Banner {
@@ -17,7 +29,7 @@ struct Banner {
     is_symmetric: bool,
 }
 
-pub fn is_market(text: &[u8]) -> bool {
+fn is_market(text: &[u8]) -> bool {
     Lines::new(text)
         .flatten()
         .find(|line| !trim(line.text).is_empty())
@@ -86,8 +98,11 @@ impl Banner {
     }
 }
 
-pub fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
-    let (mut lines, mut cells, mut banner) = (Lines::new(text), Fields::default(), None);
+fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
+    check_no_zeros(text, 0)?;
+    let mut lines = Lines::new(text);
+    let mut cells = Fields::default();
+    let mut banner = None;
     let (banner, size_line) = loop {
         let missing = || error!(Invalid, "the matrix has no line of sizes; is the file truncated?");
         let line = lines.next().ok_or_else(missing)??;
@@ -101,7 +116,8 @@ pub fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
     };
     let at_sizes = |error: Error| error.at_line(size_line.number);
     let (n, entries) = banner.sizes(size_line, &cells).map_err(at_sizes)?;
-    (rows.ignores_lengths, rows.skips_zeros) = (false, true);
+    rows.ignores_lengths = false;
+    rows.skips_zeros = true;
     let found = if banner.is_array {
         read_array(n, banner.is_symmetric, lines, rows)?
     } else {
@@ -122,7 +138,9 @@ pub fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
 
 /// A column at a time; if symmetric, from the diagonal down. Returns the number of entries.
 fn read_array(n: u64, is_symmetric: bool, lines: Lines, rows: &mut Rows) -> Result<u64> {
-    let (mut cells, mut found, mut row, mut column) = (Fields::default(), 0, 1, 1);
+    let mut cells = Fields::default();
+    let mut found = 0;
+    let (mut row, mut column) = (1, 1);
     for line in lines {
         let line = line?;
         for at in 0..Separator::Blanks.count(line, &mut cells) {
@@ -130,10 +148,11 @@ fn read_array(n: u64, is_symmetric: bool, lines: Lines, rows: &mut Rows) -> Resu
             let value = number(cells.get(line.text, at)).map_err(at_line)?;
             // A full matrix has no other way to leave a distance unknown.
             if value != 0.0 && value != f64::INFINITY && !value.is_nan() {
-                let length = check_length(value).map_err(at_line)?;
+                let length = length_between([row, column], value).map_err(at_line)?;
                 rows.push_edge([row, column], Some([length; 2]), line.number);
             }
-            (found, row) = (found + 1, row + 1);
+            found += 1;
+            row += 1;
             if row > n as i64 {
                 column += 1;
                 row = if is_symmetric { column } else { 1 };

@@ -2,13 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
+use super::build::{self, Declared};
 use super::cells::Separator;
 use super::layout::Layout;
+use super::pieces::Pieces;
 use crate::error::{Result, bail, error};
+use crate::format::decoding::{Decoding, Finding};
+use crate::format::entry::{InputFormat, Reading};
 use crate::format::lengths::Lengths;
+use crate::format::map::Document;
 use crate::format::origin::Origin;
 use crate::format::source::Source;
-use crate::format::text::{Lines, quoted, strip_keyword, trim};
+use crate::format::text::{Lines, check_no_zeros, quoted, strip_keyword, trim, words};
+
+pub static FORMAT: InputFormat = InputFormat {
+    extensions: &["mdf"],
+    side_files: |path| distance_file(path).into_iter().collect(),
+    ..InputFormat::new(|head| is_control_file(head.text()).into(), Reading::text(decode))
+};
 
 const ELEMENTS: [&str; 11] = [
     "id1",
@@ -24,9 +35,22 @@ const ELEMENTS: [&str; 11] = [
     "ignore",
 ];
 
-pub struct Control {
+struct Control {
     file: PathBuf,
-    pub layout: Layout,
+    layout: Layout,
+}
+
+fn decode(text: Document, decoding: &mut Decoding) -> Result<Finding> {
+    if decoding.origin.depth > 0 {
+        bail!(Unreadable, "a control file cannot reach its list inside an archive; unpack them");
+    }
+    let control = Control::parse(&text.into_bytes())?;
+    let file = control.locate(&decoding.origin.path)?;
+    build::decode(decoding, Some(&file), |rows| {
+        let list = Source::open(&Origin::new(&file).into())?.into_document(true)?;
+        rows.read_pieces(&control.layout, Pieces::new(&list)).map(|()| Declared::default())
+    })
+    .map_err(|error| error.in_input(file.display()))
 }
 
 /// The value in a line `with <name>: <value>`.
@@ -35,14 +59,14 @@ fn attribute<'a>(line: &'a [u8], name: &str) -> Option<&'a [u8]> {
     trim(rest).strip_prefix(b":").map(trim)
 }
 
-pub fn is_control_file(text: &[u8]) -> bool {
+fn is_control_file(text: &[u8]) -> bool {
     let lines = Lines::new(text).flatten().map(|line| trim(line.text));
     let mut lines = lines.filter(|line| !line.is_empty() && line[0] != b'#').take(24);
     lines.any(|line| attribute(line, "file").or(attribute(line, "format")).is_some())
 }
 
 /// The distance file that the control file at `path` names, if it is one.
-pub fn distance_file(path: &Path) -> Option<PathBuf> {
+fn distance_file(path: &Path) -> Option<PathBuf> {
     let origin = Origin::new(path);
     let text = (origin.extension() == "mdf" && path.is_file())
         .then(|| Source::open(&origin.into()))?
@@ -55,8 +79,10 @@ pub fn distance_file(path: &Path) -> Option<PathBuf> {
 
 impl Control {
     /// As in MD-jeep, the last value of an attribute holds, and blanks always separate.
-    pub fn parse(text: &[u8]) -> Result<Self> {
-        let (mut file, mut format, mut separator) = (None, None, b' ');
+    fn parse(text: &[u8]) -> Result<Self> {
+        check_no_zeros(text, 0)?;
+        let (mut file, mut format) = (None, None);
+        let mut separator = b' ';
         for line in Lines::new(text) {
             let line = line?;
             file = attribute(line.text, "file").or(file);
@@ -84,7 +110,7 @@ impl Control {
     }
 
     /// Looks beside the control file, then from the working directory, then for the bare name.
-    pub fn locate(&self, control: &Path) -> Result<PathBuf> {
+    fn locate(&self, control: &Path) -> Result<PathBuf> {
         let folder = control.parent().unwrap_or(Path::new(""));
         let name = self.file.file_name().unwrap_or_default();
         let places = [folder.join(&self.file), Path::new(".").join(&self.file), folder.join(name)];
@@ -100,7 +126,7 @@ impl Control {
 
 fn parse_format(format: &[u8], separator: Separator) -> Result<Layout> {
     let (mut found, mut columns) = ([None; ELEMENTS.len()], 0);
-    for word in format.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
+    for word in words(format) {
         let Some(element) =
             ELEMENTS.iter().position(|name| word.eq_ignore_ascii_case(name.as_bytes()))
         else {

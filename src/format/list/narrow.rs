@@ -130,6 +130,7 @@ fn value(text: &[u8; WINDOW], start: usize, stop: usize) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::format::list::vertex::Vertex;
     use crate::format::text::{Fields, Lines, parse_number};
     use crate::random::Random;
 
@@ -155,7 +156,11 @@ mod tests {
             };
             let mut lines = Lines::new(text.as_bytes());
             let line = lines.next().unwrap().unwrap();
-            assert_eq!(Some(row.ends), layout.ends_of(line, &mut cells), "{text:?}");
+            assert_eq!(
+                Some(row.ends.map(Vertex::Number)),
+                layout.ends_of(line, &mut cells),
+                "{text:?}"
+            );
             let length = layout
                 .length_columns()
                 .next()

@@ -2,15 +2,17 @@
 
 use hashbrown::HashMap;
 
-use super::cells::{Separator, starts_with_digit};
+use super::cells::{Separator, starts_with_word};
 use super::decimal::parse_long_decimal;
 use super::layout::Layout;
 use super::narrow::NarrowLayout;
+use super::pieces::Pieces;
 use super::sizes::Listed;
-use crate::error::{Result, bail, error};
+use super::vertex::{Names, Vertex, no_vertex};
+use crate::error::{Error, Result, bail, error};
 use crate::format::lengths::Lengths;
 use crate::format::plain::CellStarts;
-use crate::format::text::{Fields, Line, Lines, name, parse_label, parse_number, quoted};
+use crate::format::text::{Fields, Line, Lines, name, parse_label, parse_number, quoted, trim};
 use crate::instance::edges::EdgeList;
 use crate::instance::{Atom, check_bounds, check_length};
 use crate::simd::vectorized;
@@ -22,12 +24,23 @@ pub struct Rows {
     pub edges: EdgeList,
     /// The labels of rows that are no edges, such as a diagonal's. They are vertices all the same.
     pub bare_labels: Vec<i64>,
+    /// Of the loops that have a length.
+    pub longest_loop: Option<Loop>,
     pub atoms: HashMap<i64, Atom>,
+    pub names: Names,
+    pub allows_names: bool,
     pub ignores_lengths: bool,
     /// Whether a length of zero is no edge, as in a matrix.
     pub skips_zeros: bool,
     with_atoms: bool,
     cells: Fields,
+}
+
+#[derive(Clone, Copy)]
+pub struct Loop {
+    pub label: i64,
+    pub length: f64,
+    pub line: usize,
 }
 
 impl Rows {
@@ -36,16 +49,35 @@ impl Rows {
         self.edges.clear();
         self.bare_labels.clear();
         self.atoms.clear();
-        (self.ignores_lengths, self.skips_zeros, self.with_atoms) =
-            (ignores_lengths, false, with_atoms);
+        self.names.clear();
+        self.longest_loop = None;
+        self.allows_names = false;
+        self.ignores_lengths = ignores_lengths;
+        self.skips_zeros = false;
+        self.with_atoms = with_atoms;
     }
 
     pub fn listed(&self) -> Listed<'_> {
-        Listed { edges: &self.ends, diagonal: &self.bare_labels }
+        Listed { edges: &self.ends, diagonal: &self.bare_labels, has_names: !self.names.is_empty() }
+    }
+
+    /// Whether at least half of the ends are names.
+    pub fn are_mostly_named(&self) -> bool {
+        self.names.uses >= self.ends.len() + self.bare_labels.len()
+    }
+
+    /// Whether `line` has the first edge, and others follow.
+    pub fn is_first_of_several(&self, line: usize) -> bool {
+        matches!(self.edges.lines[..], [first, _, ..] if first as usize == line)
+    }
+
+    pub fn read_pieces(&mut self, layout: &Layout, pieces: Pieces) -> Result<()> {
+        self.reserve_for(pieces.len());
+        pieces.read(|lines| self.read_table(layout, lines))
     }
 
     /// Growing would copy the rows and touch twice the memory. Room that is not used costs nothing.
-    pub fn reserve_for(&mut self, text_bytes: usize) {
+    fn reserve_for(&mut self, text_bytes: usize) {
         let rows = (text_bytes / 16).min(1 << 18);
         self.ends.reserve(rows);
         self.edges.lengths.reserve(rows);
@@ -65,7 +97,7 @@ impl Rows {
             vectorized(
                 #[inline(always)]
                 || self.read_plain_rows(layout, &mut lines),
-            )?;
+            );
             let Some(line) = lines.next().transpose()? else { return Ok(lines.passed()) };
             self.read_row(layout, line)?;
         }
@@ -75,9 +107,9 @@ impl Rows {
         let mut cells = std::mem::take(&mut self.cells);
         let pushed = match layout.separator.count(line, &mut cells) {
             0 => Ok(()),
-            columns if layout.admits(line, columns) => {
-                self.push(layout, line.number, |column| cells.get(line.text, column))
-            }
+            columns if layout.admits(line, columns) => self
+                .push(layout, line.number, |column| cells.get(line.text, column))
+                .map_err(|fault| in_row(fault, line)),
             columns => Err(error!(
                 Invalid,
                 "{} has the wrong number of columns: {columns}, not {}{}",
@@ -102,25 +134,36 @@ impl Rows {
         *outer = lines;
     }
 
-    /// Reads up to the first row that is not plain.
+    /// Reads up to the first row that is not plain, or has a fault for the general rule to word.
     #[inline(always)]
-    fn read_plain_rows(&mut self, layout: &Layout, outer: &mut Lines) -> Result<()> {
+    fn read_plain_rows(&mut self, layout: &Layout, outer: &mut Lines) {
         let wanted = if self.with_atoms { layout.columns } else { layout.numeric_width() };
-        let (shape, mut starts) =
-            (layout.separator.shape(layout.columns, wanted), CellStarts::default());
+        let shape = layout.separator.shape(layout.columns, wanted);
+        let mut starts = CellStarts::default();
         let mut lines = outer.clone();
-        while let Some(row) = shape.scan(lines.rest(), &mut starts).filter(starts_with_digit) {
-            let line = lines.pass(row.len);
-            self.push(
+        while let Some(row) = shape.scan(lines.rest(), &mut starts).filter(starts_with_word) {
+            let pushed = self.push(
                 layout,
-                line,
+                lines.passed() + 1,
                 #[inline(always)]
                 |column| row.cell(column),
-            )
-            .map_err(|error| error.at_line(line))?;
+            );
+            if pushed.is_err() {
+                break;
+            }
+            lines.pass(row.len);
         }
         *outer = lines;
-        Ok(())
+    }
+
+    /// The label of an end on `line`.
+    #[inline(always)]
+    pub fn label(&mut self, cell: &[u8], line: usize) -> Result<i64> {
+        match Vertex::parse(cell) {
+            Some(Vertex::Number(label)) => Ok(label),
+            Some(Vertex::Name(name)) if self.allows_names => Ok(self.names.label(name, line)),
+            _ => parse_label(cell).ok_or_else(|| no_vertex(cell, self.allows_names)),
+        }
     }
 
     #[inline(always)]
@@ -130,10 +173,11 @@ impl Rows {
         line: usize,
         cell: impl Fn(usize) -> &'a [u8],
     ) -> Result<()> {
-        let ends = [label(cell(layout.ends[0]))?, label(cell(layout.ends[1]))?];
+        let ends =
+            [self.label(cell(layout.ends[0]), line)?, self.label(cell(layout.ends[1]), line)?];
         let bounds = match layout.lengths {
             _ if self.ignores_lengths => None,
-            Lengths::Exact(column) => Some([check_length(number(cell(column))?)?; 2]),
+            Lengths::Exact(column) => Some([length_between(ends, number(cell(column))?)?; 2]),
             Lengths::Between(lower, upper) => Some(bounds(layout, cell(lower), cell(upper))?),
             lengths => lengths.bounds(|column| number(cell(column)).map(Some))?,
         };
@@ -159,10 +203,9 @@ impl Rows {
 
     #[inline(always)]
     pub fn push_edge(&mut self, ends: [i64; 2], bounds: Option<[f64; 2]>, line: usize) {
-        let may_be_zero = bounds.is_none_or(|[lower, _]| lower == 0.0);
         // A full matrix lists its diagonal.
-        if may_be_zero && (ends[0] == ends[1] || self.skips_zeros && bounds.is_some()) {
-            return self.bare_labels.push(ends[0]);
+        if ends[0] == ends[1] || self.skips_zeros && bounds.is_some_and(|[lower, _]| lower == 0.0) {
+            return self.push_bare(ends[0], bounds.map_or(0.0, |[lower, _]| lower), line);
         }
         if let Some(bounds) = bounds {
             self.edges.set_bounds(self.ends.len(), bounds);
@@ -170,12 +213,24 @@ impl Rows {
         self.ends.push(ends);
         self.edges.lines.push(line.try_into().unwrap_or(u32::MAX));
     }
+
+    fn push_bare(&mut self, label: i64, length: f64, line: usize) {
+        self.bare_labels.push(label);
+        if length > self.longest_loop.map_or(0.0, |longest| longest.length) {
+            self.longest_loop = Some(Loop { label, length, line });
+        }
+    }
 }
 
+/// Ends the message of a `fault` in a row with that `line`.
+pub fn in_row(fault: Error, line: Line) -> Error {
+    error!(Invalid, "{fault}, in {}", quoted(trim(line.text)))
+}
+
+/// Rounding may leave a diagonal on either side of zero.
 #[inline(always)]
-pub fn label(text: &[u8]) -> Result<i64> {
-    parse_label(text)
-        .ok_or_else(|| error!(Invalid, "the label {} is not a whole number", quoted(text)))
+pub fn length_between(ends: [i64; 2], value: f64) -> Result<f64> {
+    check_length(if ends[0] == ends[1] { value.abs() } else { value })
 }
 
 #[inline(always)]

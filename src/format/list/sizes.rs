@@ -5,6 +5,7 @@
 
 use super::cells::SEPARATORS;
 use super::layout::Layout;
+use super::vertex::NAME_LABELS;
 use crate::error::{Result, bail, error};
 use crate::format::lengths::Lengths;
 use crate::format::text::{Fields, Line, parse_label, quoted};
@@ -22,6 +23,8 @@ pub struct Listed<'a> {
     pub edges: &'a [[i64; 2]],
     /// The labels on the diagonal, a row each.
     pub diagonal: &'a [i64],
+    /// If so, the labels are in no range.
+    pub has_names: bool,
 }
 
 pub enum Meaning {
@@ -95,6 +98,8 @@ impl<'a> SizeLine<'a> {
             format!("gives {m} edges, but {rows} follow{hint}")
         } else if listed.is_within(n) || listed.distinct_labels() == n {
             return Ok(Meaning::Vertices(n as u64));
+        } else if listed.has_names {
+            format!("gives {n} vertices, but the rows have {}", listed.distinct_labels())
         } else {
             format!(
                 "gives {n} vertices, but the labels run from {} to {}",
@@ -111,7 +116,7 @@ impl<'a> SizeLine<'a> {
             return Ok(Meaning::Row);
         }
         // As an edge, it would end at a vertex that no other row comes near.
-        let is_far = m - 1 > listed.span()[1];
+        let is_far = !listed.labels().any(|label| label >= m - 1 && !NAME_LABELS.contains(&label));
         let is_triple = counts(self.line, &mut Fields::default()).is_some_and(|all| all.len() == 3);
         let adds_nothing = || {
             let is_repeat =
@@ -152,6 +157,9 @@ impl Listed<'_> {
 
     /// Whether the labels are among `n` that count from 0 or from 1.
     fn is_within(&self, n: i64) -> bool {
+        if self.has_names {
+            return self.distinct_labels() <= n;
+        }
         let [least, most] = self.span();
         least >= 0 && most <= n - i64::from(least == 0)
     }

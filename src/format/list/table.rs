@@ -1,19 +1,29 @@
 //! Finds the table in a text: its first row, its layout, and the header and sizes above it.
+//!
+//! The first row is the first line that fits a layout which most of the next lines fit too.
 
 use super::cells::{SEPARATORS, Separator};
 use super::header::{self, TableHeader};
 use super::layout::Layout;
+use super::preamble::is_mostly_numbers;
 use super::sizes::SizeLine;
+use super::vertex::{Vertex, is_missing};
 use crate::error::{Result, error};
 use crate::format::lengths::Lengths;
-use crate::format::text::{
-    Fields, Line, Lines, is_comment, parse_label, parse_number, quoted, trim,
-};
+use crate::format::text::{Fields, Line, Lines, is_comment, parse_label, quoted, trim};
 
 /// The rows of titles and notes that may come before the first edge.
-const MOST_TITLE_ROWS: usize = 100;
+pub const MOST_TITLE_ROWS: usize = 100;
 /// The rows on which a layout is tried.
 const SAMPLE_ROWS: usize = 8;
+/// A name may have blanks in it, and a length a comma.
+const SEPARATORS_OF_NAMES: [Separator; 5] = [
+    Separator::Byte(b'\t'),
+    Separator::Byte(b'|'),
+    Separator::Blanks,
+    Separator::Byte(b';'),
+    Separator::Byte(b','),
+];
 
 pub struct Table<'a> {
     /// An error if the header leaves it unclear.
@@ -21,157 +31,243 @@ pub struct Table<'a> {
     /// The nearest row that may name the columns.
     pub header: Option<TableHeader>,
     pub sizes: Option<SizeLine<'a>>,
-    /// The lines from the first row on, or from the one after the sizes.
+    /// The other lines above the rows, but for comments.
+    pub above: Vec<Line<'a>>,
+    pub first: Line<'a>,
+    /// Whether an end of that row is a name.
+    pub is_named: bool,
+    /// The lines from the first row on, or from the next if that may be the sizes.
     pub rows: Lines<'a>,
 }
 
-/// A line that is no comment, and the lines from it on.
-type RowOnwards<'a> = (Line<'a>, Lines<'a>);
+/// A line that may be the first row, and what is above it.
+struct Candidate<'a, 'w> {
+    line: Line<'a>,
+    /// The lines from it on.
+    onwards: Lines<'a>,
+    /// The lines above that have words, and so may be the header.
+    worded: &'w [Line<'a>],
+    /// The words of the comment just above it.
+    comment: Option<Line<'a>>,
+}
 
 impl<'a> Table<'a> {
     pub fn detect(text: &'a [u8]) -> Option<Self> {
-        let (mut lines, cells) = (Lines::new(text), &mut Fields::default());
-        // Of the rows above, those with words may be the header.
-        let (mut above, mut worded, mut comment): (Vec<RowOnwards>, Vec<Line>, _) =
-            Default::default();
+        let mut lines = Lines::new(text);
+        let cells = &mut Fields::default();
+        let (mut above, mut worded) = (Vec::new(), Vec::new());
+        let mut comment = None;
         while above.len() <= MOST_TITLE_ROWS {
-            let from_here = lines.clone();
+            let onwards = lines.clone();
             let line = lines.next()?.ok()?;
             if SEPARATORS.iter().any(|separator| separator.count(line, cells) == 0) {
                 comment = uncommented(line).or(comment);
                 continue;
             }
-            if above.last().is_some_and(|last| header::is_our_output(last.0, cells)) {
+            if above.last().is_some_and(|&last| header::is_our_output(last, cells)) {
                 return None;
             }
-            let (row, comment) = ((line, from_here), comment.take());
-            let names = worded.last().copied().filter(|&names| header::names_ends(names, cells));
-            let separators = match names {
-                _ if is_sizes_above_header(line, lines.clone(), cells) => &[],
-                Some(names) if has_empty_tabs(names, line, cells) => &SEPARATORS[1..],
-                _ => &SEPARATORS[..],
-            };
-            let table = separators.iter().find_map(|&separator| {
-                let header = header_of(separator, line, &worded, comment, cells);
-                Self::starting_at(separator, &row, header, cells).map(|table| table.doubting(names))
-            });
-            match table {
-                Some(table) => return Some(table.below(&above, line, cells)),
-                None => above.push(row),
+            let candidate = Candidate { line, onwards, worded: &worded, comment: comment.take() };
+            if let Some(table) = candidate.numbered(cells).or_else(|| candidate.named(cells)) {
+                return Some(Self { above, ..table }.with_sizes(cells));
             }
-            worded.extend((!is_mostly_numbers(line, cells)).then_some(line));
+            above.push(line);
+            worded.extend(may_be_header(line, cells).then_some(line));
         }
         None
     }
 
-    fn starting_at(
-        separator: Separator,
-        (row, rows): &RowOnwards<'a>,
-        header: Option<TableHeader>,
-        cells: &mut Fields,
-    ) -> Option<Self> {
-        let (columns, index) =
-            (separator.count(*row, cells), header.as_ref().map_or(0, |h| h.index));
-        let pairs = Layout::from_width(separator, 2 + index, index)?;
-        let usual = Layout::from_width(separator, columns, index).filter(|usual| {
-            // A line of sizes may stand above wider rows, or above pairs.
-            usual.fits(*row, cells)
-                && (columns == pairs.columns) == fits_majority(&pairs, rows, cells)
-        });
-        let bare = |ends| Layout::plain(separator, columns, ends, Lengths::Absent);
-        let has_ends = |ends, cells: &mut Fields| {
-            bare(ends).numeric_width() <= columns && bare(ends).fits(*row, cells)
-        };
-        let layout = match header.as_ref().filter(|header| !header.may_be_title()) {
-            None => Ok(doubting_commas(usual?, *row, rows, cells)),
-            Some(header) => match header.layout() {
-                // If the row does not fit its header, reading it says so.
-                Ok(named) => Ok(named.filter(|named| {
-                    usual.is_some()
-                        || named.fits(*row, cells)
-                        || separator != Separator::Blanks
-                            && named.columns == columns
-                            && header.ends.is_some()
-                            && has_ends(named.ends, cells)
-                })?),
-                Err(unclear) => {
-                    let ends = header.ends.unwrap_or(pairs.ends);
-                    (has_ends(ends, cells) && looks_like_rows(&bare(ends), rows, cells))
-                        .then(|| Err(unclear.at_line(header.line)))?
-                }
-            },
-        };
-        let is_table = layout.as_ref().map_or(true, |layout| looks_like_rows(layout, rows, cells));
-        is_table.then(|| Self { layout, header, sizes: None, rows: rows.clone() })
-    }
-
-    /// Under `names` that do not match the columns, the last two of four may be anything.
-    fn doubting(mut self, names: Option<Line>) -> Self {
-        if let (Some(names), None, Ok(layout @ Layout { columns: 4, .. })) =
-            (names, &self.header, &mut self.layout)
-        {
-            let header = quoted(names.text);
-            layout.doubt = Some(error!(
-                Invalid,
-                "the header {header} does not have one name for each of the 4 columns"
-            ));
+    /// The sizes stand just above the rows or their header, or in place of the first row.
+    fn with_sizes(mut self, cells: &mut Fields) -> Self {
+        let header = self.header.as_ref().filter(|header| !header.may_be_title());
+        let header_row =
+            header.and_then(|it| self.above.iter().position(|row| row.number == it.line));
+        for end in [Some(self.above.len()), header_row].into_iter().flatten() {
+            if let Some((sizes, start)) = SizeLine::ending(&self.above[..end], cells) {
+                self.above.drain(start..end);
+                return Self { sizes: Some(sizes), ..self };
+            }
+        }
+        if let (None, Ok(layout)) = (header_row, &self.layout) {
+            self.sizes = SizeLine::in_place_of_row(self.first, layout, cells);
+        }
+        if self.sizes.is_some() {
+            self.rows.next();
         }
         self
     }
+}
 
-    /// Takes in the sizes and the broken edges among the rows `above` the `first` one.
-    fn below(mut self, above: &[RowOnwards<'a>], first: Line<'a>, cells: &mut Fields) -> Self {
-        let header = self.header.as_ref().filter(|header| !header.may_be_title());
-        let header_row = header.and_then(|h| above.iter().position(|row| row.0.number == h.line));
-        let lines = Vec::from_iter(above.iter().map(|row| row.0));
-        let mut sizes = [Some(lines.len()), header_row].into_iter().flatten().find_map(|end| {
-            let (sizes, start) = SizeLine::ending(&lines[..end], cells)?;
-            (!lines[..start].iter().any(|&line| starts_as_edge(line)))
-                .then_some((sizes, start..end))
-        });
-        let taken = sizes.as_ref().map_or(0..0, |(_, rows)| rows.clone());
-        // Rows of numbers above are broken edges, not titles.
-        let run =
-            (taken.end..lines.len()).rev().take_while(|&at| is_mostly_numbers(lines[at], cells));
-        let run = run.last();
-        let edge = (taken.end..lines.len()).find(|&at| starts_as_edge(lines[at]));
-        if let Some(broken) = edge.into_iter().chain(run).min() {
-            self.rows = above[broken].1.clone();
-        } else if let (None, None, Ok(layout)) = (&sizes, header_row, &self.layout) {
-            sizes = SizeLine::in_place_of_row(first, layout, cells).map(|sizes| (sizes, taken));
-            if sizes.is_some() {
-                self.rows.next();
-            }
+impl<'a> Candidate<'a, '_> {
+    /// The table that it starts as a row of two labels.
+    fn numbered(&self, cells: &mut Fields) -> Option<Table<'a>> {
+        let names = self.header_with_ends(cells);
+        let is_sizes_above_header = SizeLine::ending(&[self.line], cells).is_some()
+            && self.below().next().is_some_and(|next| header::is_header(next, cells));
+        let separators = match names {
+            _ if is_sizes_above_header => &[],
+            Some(names) if has_empty_tabs(names, self.line, cells) => &SEPARATORS[1..],
+            _ => &SEPARATORS[..],
+        };
+        separators.iter().find_map(|&separator| {
+            let columns = separator.count(self.line, cells);
+            (0..columns).find(|&at| parse_label(cells.get(self.line.text, at)).is_some())?;
+            self.table(separator, cells).filter(|table| !table.is_named)
+        })
+    }
+
+    /// The table that it starts as a row with a name. Much else has that shape, so more must hold.
+    fn named(&self, cells: &mut Fields) -> Option<Table<'a>> {
+        if !self.worded.iter().any(|&line| header::stem_of_ends(line, cells).is_some())
+            && (header::stem_of_ends(self.line, cells).is_some()
+                || self.below().take(SAMPLE_ROWS).any(|line| header::is_header(line, cells)))
+        {
+            return None;
         }
-        Self { sizes: sizes.map(|(sizes, _)| sizes), ..self }
+        SEPARATORS_OF_NAMES.iter().find_map(|&separator| {
+            let table = self.table(separator, cells).filter(|table| table.is_named)?;
+            let Ok(layout) = &table.layout else { return Some(table) };
+            let names = layout.names_of(self.line, cells);
+            let has_comma =
+                |at| cells.get(self.line.text, at).iter().any(|byte| b",;".contains(byte));
+            if separator == Separator::Blanks
+                && names != [None; 2]
+                && layout.ends.into_iter().any(has_comma)
+            {
+                return None;
+            }
+            if table.header.as_ref().is_some_and(|header| header.ends.is_some()) {
+                return Some(table);
+            }
+            // Two words alone are more often a title, unless the next row has names like them.
+            let has_number = layout.lengths != Lengths::Absent || names.contains(&None);
+            let next = self.below().take(SAMPLE_ROWS).find(|&line| layout.fits(line, cells));
+            let next = next.map_or([None; 2], |next| layout.names_of(next, cells));
+            let has_blank =
+                |names: [Option<&[u8]>; 2]| names.iter().flatten().any(|it| it.contains(&b' '));
+            let is_like_next = next != [None; 2] && (has_blank(next) || !has_blank(names));
+            let [fitting, others] =
+                self.tally(separator, cells, |line, cells| layout.fits(line, cells));
+            (fitting >= others && (has_number || is_like_next)).then_some(table)
+        })
+    }
+
+    fn table(&self, separator: Separator, cells: &mut Fields) -> Option<Table<'a>> {
+        let row = self.line;
+        let columns = Some(separator.count(row, cells)).filter(|&columns| columns >= 2)?;
+        let header = self.header(separator, cells);
+        let index = header.as_ref().map_or(0, |header| header.index);
+        let pairs = Layout::from_width(separator, 2 + index, index)?;
+        let usual = Layout::from_width(separator, columns, index).filter(|usual| {
+            // A line of sizes may stand above wider rows, or above pairs.
+            usual.fits(row, cells) && {
+                let [fitting, others] =
+                    self.tally(separator, cells, |line, cells| pairs.fits(line, cells));
+                (columns == pairs.columns) == (fitting > others)
+            }
+        });
+        let bare = |ends| Layout::plain(separator, columns, ends, Lengths::Absent);
+        let has_ends = |ends, cells: &mut Fields| {
+            bare(ends).numeric_width() <= columns && bare(ends).fits(row, cells)
+        };
+        let (layout, ends) = match header.as_ref().filter(|header| !header.may_be_title()) {
+            None => (Ok(self.doubting(usual?, header.is_some(), cells)), pairs.ends),
+            Some(header) => {
+                let ends = header.ends.unwrap_or(pairs.ends);
+                // If the row does not fit its header, reading it says so.
+                let is_row = |named: &Layout| {
+                    usual.is_some()
+                        || named.fits(row, cells)
+                        || separator != Separator::Blanks
+                            && named.columns == columns
+                            && header.ends.is_some()
+                            && has_ends(ends, cells)
+                            && ends.iter().any(|&at| parse_label(cells.get(row.text, at)).is_some())
+                };
+                match header.layout() {
+                    Ok(named) => (Ok(named.filter(is_row)?), ends),
+                    Err(unclear) => {
+                        (has_ends(ends, cells).then(|| Err(unclear.at_line(header.line)))?, ends)
+                    }
+                }
+            }
+        };
+        let bare = bare(ends);
+        self.looks_like_rows(layout.as_ref().unwrap_or(&bare), cells).then_some(())?;
+        separator.split(row, cells);
+        let is_name = |&at: &usize| {
+            at < columns && Vertex::parse(cells.get(row.text, at)).and_then(Vertex::name).is_some()
+        };
+        let is_named = ends.iter().any(is_name);
+        let rows = self.onwards.clone();
+        Some(Table { layout, header, sizes: None, above: Vec::new(), first: row, is_named, rows })
+    }
+
+    /// A row of units may lie between the names and the numbers. NumPy puts the names in a comment.
+    fn header(&self, separator: Separator, cells: &mut Fields) -> Option<TableHeader> {
+        let mut header = |line| TableHeader::new(separator, line, self.line, cells);
+        let nearest = self.worded.iter().rev().take(2);
+        let mut headers = Vec::from_iter(nearest.filter_map(|&line| header(line)));
+        headers.extend(self.comment.and_then(header).filter(TableHeader::holds_in_comment));
+        let rank = |header: &TableHeader| (header.ends.is_none(), !header.mentions_length());
+        headers.into_iter().min_by_key(rank)
+    }
+
+    /// The last line with words, if it names the ends.
+    fn header_with_ends(&self, cells: &mut Fields) -> Option<Line<'a>> {
+        self.worded.last().copied().filter(|&line| header::is_header(line, cells))
+    }
+
+    /// Under names that do not match the columns, the last two of four may be anything.
+    fn doubting(&self, layout: Layout, has_header: bool, cells: &mut Fields) -> Layout {
+        let names = self.header_with_ends(cells).filter(|_| !has_header && layout.columns == 4);
+        let doubt = names.map(|names| {
+            let header = quoted(names.text);
+            error!(Invalid, "the header {header} does not have one name for each of the 4 columns")
+        });
+        Layout { doubt, ..layout }
+    }
+
+    /// The lines after it, but for comments and empty ones.
+    fn below(&self) -> impl Iterator<Item = Line<'a>> {
+        let is_row = |line: &Line| !trim(line.text).is_empty() && !is_comment(trim(line.text));
+        self.onwards.clone().flatten().skip(1).filter(is_row)
+    }
+
+    /// Of the first rows, how many pass `test` and how many do not. It sees each one's cells.
+    fn tally(
+        &self,
+        separator: Separator,
+        cells: &mut Fields,
+        test: impl Fn(Line, &mut Fields) -> bool,
+    ) -> [usize; 2] {
+        let lines = self.onwards.clone().flatten();
+        let verdicts = lines.filter_map(|line| match separator.count(line, cells) {
+            0 => None,
+            _ => Some(test(line, cells)),
+        });
+        verdicts.take(SAMPLE_ROWS).fold([0; 2], |[passed, failed], passes| {
+            [passed + usize::from(passes), failed + usize::from(!passes)]
+        })
+    }
+
+    /// Tells a list with a broken row from some other text with a row of numbers in it.
+    fn looks_like_rows(&self, layout: &Layout, cells: &mut Fields) -> bool {
+        let [fitting, others] = self.tally(layout.separator, cells, |line, cells| {
+            cells.len() >= 2 && (0..2).all(|at| parse_label(cells.get(line.text, at)).is_some())
+                || layout.fits(line, cells)
+        });
+        fitting >= others
     }
 }
 
-/// A row of units may lie between the names and the numbers. NumPy puts the names in a comment.
-fn header_of(
-    separator: Separator,
-    row: Line,
-    worded: &[Line],
-    comment: Option<Line>,
-    cells: &mut Fields,
-) -> Option<TableHeader> {
-    let columns = separator.count(row, cells);
-    if !(0..columns).any(|at| parse_label(cells.get(row.text, at)).is_some()) {
-        return None;
-    }
-    let lines = worded.iter().rev().take(2);
-    let mut headers =
-        Vec::from_iter(lines.filter_map(|&line| TableHeader::new(separator, line, row, cells)));
-    let commented = comment.and_then(|line| TableHeader::new(separator, line, row, cells));
-    headers.extend(commented.filter(TableHeader::holds_in_comment));
-    let rank = |header: &TableHeader| (header.ends.is_none(), !header.mentions_length());
-    headers.into_iter().min_by_key(rank)
-}
-
-/// Such a line is no row, even if it has the shape of one.
-fn is_sizes_above_header(line: Line, after: Lines, cells: &mut Fields) -> bool {
-    SizeLine::ending(&[line], cells).is_some()
-        && after.flatten().next().is_some_and(|next| header::names_ends(next, cells))
+/// A broken row is no header.
+fn may_be_header(line: Line, cells: &mut Fields) -> bool {
+    let lacks_end = |separator: &Separator| {
+        let mut ends = 0..separator.count(line, cells).min(2);
+        ends.any(|at| matches!(cells.get(line.text, at), cell @ [_, ..] if is_missing(cell)))
+    };
+    !SEPARATORS.iter().any(lacks_end) && !is_mostly_numbers(line, cells)
 }
 
 /// Whether tabs mark empty cells in `row`, which splitting at blanks would close up.
@@ -184,72 +280,4 @@ fn has_empty_tabs(header: Line, row: Line, cells: &mut Fields) -> bool {
 fn uncommented(line: Line) -> Option<Line> {
     let start = line.text.iter().position(u8::is_ascii_alphabetic)?;
     is_comment(trim(line.text)).then(|| line.part(start, line.text.len()))
-}
-
-/// Between commas, `1,5` may be two bounds or one length, unless some row has a decimal point.
-fn doubting_commas(layout: Layout, first: Line, rows: &Lines, cells: &mut Fields) -> Layout {
-    let is_telling = |row: Line| {
-        let is_plain = |cell: &[u8]| cell.contains(&b'.') || cell.eq_ignore_ascii_case(b"inf");
-        layout.fits(row, cells)
-            && layout.length_columns().any(|at| is_plain(cells.get(row.text, at)))
-    };
-    let is_ambiguous = layout.separator == Separator::Byte(b',')
-        && matches!(layout.lengths, Lengths::Between(..))
-        && !first.text.ends_with(b"\"")
-        && !rows.clone().flatten().any(is_telling);
-    let doubt = is_ambiguous.then(|| {
-        error!(
-            Invalid,
-            "two whole numbers may be an interval or one length; if the file has decimal commas, \
-             separate its columns with semicolons, and if not, add a header such as 'i,j,lb,ub'"
-        )
-    });
-    Layout { doubt, ..layout }
-}
-
-/// Of the first rows, how many pass `test` and how many do not. It sees each one's cells.
-fn tally(
-    separator: Separator,
-    rows: &Lines,
-    cells: &mut Fields,
-    test: impl Fn(Line, &mut Fields) -> bool,
-) -> [usize; 2] {
-    let verdicts = rows.clone().flatten().filter_map(|line| match separator.count(line, cells) {
-        0 => None,
-        _ => Some(test(line, cells)),
-    });
-    verdicts.take(SAMPLE_ROWS).fold([0; 2], |[passed, failed], passes| {
-        [passed + usize::from(passes), failed + usize::from(!passes)]
-    })
-}
-
-/// Tells a list with a broken row from some other text with a row of numbers in it.
-fn looks_like_rows(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
-    let [fitting, others] = tally(layout.separator, rows, cells, |line, cells| {
-        cells.len() >= 2 && (0..2).all(|at| parse_label(cells.get(line.text, at)).is_some())
-            || layout.fits(line, cells)
-    });
-    fitting >= others
-}
-
-fn fits_majority(layout: &Layout, rows: &Lines, cells: &mut Fields) -> bool {
-    let [fitting, others] =
-        tally(layout.separator, rows, cells, |line, cells| layout.fits(line, cells));
-    fitting > others
-}
-
-/// Whether it starts with a digit and, unlike a title or a bare count, has several parts but no word.
-fn starts_as_edge(row: Line) -> bool {
-    let text = trim(row.text);
-    text.first().is_some_and(u8::is_ascii_digit)
-        && !text.iter().all(u8::is_ascii_alphanumeric)
-        && !text.windows(3).any(|letters| letters.iter().all(u8::is_ascii_alphabetic))
-}
-
-fn is_mostly_numbers(row: Line, cells: &mut Fields) -> bool {
-    SEPARATORS.iter().any(|separator| {
-        let first_three = 0..separator.count(row, cells).min(3);
-        first_three.filter(|&column| parse_number(cells.get(row.text, column)).is_some()).count()
-            >= 2
-    })
 }

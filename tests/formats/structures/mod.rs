@@ -4,6 +4,6 @@ mod binary_cif;
 mod bonds;
 mod packing;
 mod plain;
-mod samples;
+pub mod samples;
 mod scrambled;
 mod traces;

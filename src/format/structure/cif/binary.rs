@@ -154,3 +154,12 @@ impl<'a> Cells<'a> for BinaryRow<'a> {
         }
     }
 }
+
+/// Whether `start` is that of a MessagePack map.
+pub fn is_packed_map(start: &[u8]) -> bool {
+    matches!(start, [0x80..=0x8f, 0xa0..=0xbf | 0xd9, ..] | [0xde | 0xdf, 0, ..])
+}
+
+pub fn is_binary_cif(start: &[u8]) -> bool {
+    is_packed_map(start) && memchr::memmem::find(start, b"dataBlocks").is_some()
+}

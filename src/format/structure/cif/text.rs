@@ -10,7 +10,7 @@ use crate::cancel;
 use crate::error::{Result, bail, error};
 use crate::format::plain::{CellStarts, RowShape};
 use crate::format::structure::sites::{Sites, parse_coordinate};
-use crate::format::text::{Fields, Line, Lines, is_blank, strip_keyword, trim};
+use crate::format::text::{Fields, Line, Lines, is_blank, strip_keyword, trim, words};
 use crate::limits::MAX_LINE_BYTES;
 use crate::simd::vectorized;
 
@@ -27,8 +27,7 @@ pub fn is_mmcif(text: &[u8]) -> bool {
     let lines = Lines::new(text).map(|line| trim(line.map_or(text, |line| line.text)));
     let lines = lines.filter(|line| !line.is_empty() && line[0] != b'#').take(OPENING_LINES);
     let mut words = lines.flat_map(|line| {
-        let words = line.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty());
-        words.take(if strip_keyword(line, "data_").is_some() { OPENING_WORDS } else { 1 })
+        words(line).take(if strip_keyword(line, "data_").is_some() { OPENING_WORDS } else { 1 })
     });
     let mut has_block = false;
     words.any(|word| {
@@ -38,7 +37,7 @@ pub fn is_mmcif(text: &[u8]) -> bool {
     })
 }
 
-pub fn read(text: &[u8], sites: &mut Sites, fields: &mut Fields) -> Result<()> {
+pub fn read(text: &[u8], sites: &mut Sites) -> Result<()> {
     let mut reader = CifReader {
         sites,
         state: LoopState::Outside,
@@ -50,7 +49,7 @@ pub fn read(text: &[u8], sites: &mut Sites, fields: &mut Fields) -> Result<()> {
         open_brackets: 0,
     };
     let mut start = 0;
-    reader.lines(text, fields, &mut start).map_err(|error| {
+    reader.lines(text, &mut Fields::default(), &mut start).map_err(|error| {
         // Lines are passed over in bulk, so they are counted only now.
         error.at_line(Lines::new(&text[..start]).count() + 1)
     })
@@ -345,8 +344,7 @@ mod tests {
         let sites_of = |text: String| {
             let mut sites = Sites::default();
             sites.reset(&["N", "CA", "C"].map(String::from), false);
-            read(text.as_bytes(), &mut sites, &mut Fields::default())
-                .map_err(|it| it.to_string())?;
+            read(text.as_bytes(), &mut sites).map_err(|it| it.to_string())?;
             let names = |site: &Site| [site.number, site.alternate].map(|it| sites.names.text(it));
             Ok::<_, String>(Vec::from_iter(
                 sites.list.iter().map(|it| (it.point, it.slot, names(it))),

@@ -4,7 +4,7 @@
 //! their three decimals, and the names are then found before them.
 
 use crate::error::{Result, bail};
-use crate::format::text::is_blank;
+use crate::format::text::{is_blank, words};
 
 /// Where the serial number and the names end, and where each coordinate starts and the last ends.
 const SERIAL_END: usize = 11;
@@ -229,8 +229,4 @@ fn names_between_blanks<'a>(names: &'a [u8], shifted: &'a [u8]) -> Option<(&'a [
         _ => return None,
     }
     has_digit(labels.number).then_some((words[0], labels))
-}
-
-pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split(|&byte| is_blank(byte)).filter(|word| !word.is_empty())
 }

@@ -11,8 +11,8 @@ use super::name::Name;
 use super::sites::{Model, MoleculeMarks, Site, Sites, parse_coordinate};
 use crate::cancel;
 use crate::error::{Result, bail};
-use crate::format::text::{Lines, is_blank, parse_label, strip_keyword, trim};
-use columns::{AtomFields, words};
+use crate::format::text::{Lines, is_blank, parse_label, trim, words};
+use columns::AtomFields;
 
 const ESCAPE: u8 = 0x1b;
 const LINES_BETWEEN_CANCEL_CHECKS: usize = 1 << 16;
@@ -85,15 +85,13 @@ fn is_whole_atom(line: &[u8]) -> bool {
     is_atom(line) && AtomFields::find(&cleaned(line), false).is_ok_and(has_point)
 }
 
-pub fn is_pdb(text: &[u8]) -> bool {
+/// Whether a text that starts so has an atom's record; `None` if that does not show yet.
+pub fn has_atom(text: &[u8]) -> Option<bool> {
     let mut numeric_lines = 0;
-    let mut lines = Lines::new(text).flatten().take_while(|line| {
-        numeric_lines += usize::from(trim(line.text).first().is_some_and(u8::is_ascii_digit));
-        numeric_lines < NUMERIC_LINES_OF_A_LIST
-    });
-    lines.any(|line| {
-        is_whole_atom(trim(line.text))
-            || line.number == 1 && strip_keyword(line.text, "HEADER    ").is_some()
+    Lines::new(text).flatten().map(|line| trim(line.text)).find_map(|line| {
+        numeric_lines += usize::from(line.first().is_some_and(u8::is_ascii_digit));
+        let is_atom = is_whole_atom(line);
+        (is_atom || numeric_lines == NUMERIC_LINES_OF_A_LIST).then_some(is_atom)
     })
 }
 

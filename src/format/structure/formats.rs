@@ -1,0 +1,80 @@
+//! How the forms of structure that are read are told, and decoded.
+
+use super::cif::{binary, text};
+use super::reader::decode;
+use super::{pdb, sites::Sites};
+use crate::error::Result;
+use crate::format::entry::{InputFormat, Likeness, Reading, WholeReading};
+use crate::format::head::{FURTHEST_BYTES, Head};
+use crate::format::refused::restraints::has_star_marks;
+use crate::format::text::{check_no_zeros, strip_keyword};
+
+pub static PDB: InputFormat = InputFormat {
+    extensions: &["pdb", "ent", "pqr"],
+    ..InputFormat::new(
+        test_pdb,
+        Reading::text(|text, decoding| {
+            decode(decoding, |sites| read_text(&text.into_bytes(), sites, pdb::read))
+        }),
+    )
+};
+
+pub static MMCIF: InputFormat = InputFormat {
+    extensions: &["cif", "mmcif"],
+    ..InputFormat::new(
+        test_mmcif,
+        Reading::text(|cif, decoding| {
+            decode(decoding, |sites| read_text(&cif.into_bytes(), sites, text::read))
+        }),
+    )
+};
+
+pub static BINARY_CIF: InputFormat = InputFormat {
+    extensions: &["bcif"],
+    ..InputFormat::new(
+        |head| binary::is_binary_cif(head.start()).into(),
+        Reading::Whole(WholeReading {
+            is_text: false,
+            decode: |bytes, decoding| {
+                decode(decoding, |sites| binary::read(&bytes.into_bytes(), sites))
+            },
+            why_skipped: None,
+        }),
+    )
+};
+
+fn read_text(
+    text: &[u8],
+    sites: &mut Sites,
+    read: fn(&[u8], &mut Sites) -> Result<()>,
+) -> Result<()> {
+    check_no_zeros(text, 0)?;
+    read(text, sites)
+}
+
+/// Files of restraints may start with a header too.
+fn test_pdb(head: &mut Head) -> Likeness {
+    if !head.is_text() {
+        return Likeness::No;
+    }
+    let mut has_atom = None;
+    let has_header = strip_keyword(head.start(), "HEADER    ").is_some();
+    head.until(FURTHEST_BYTES, |text| {
+        has_atom = pdb::has_atom(text);
+        has_atom.is_some() || has_header
+    });
+    if has_header && has_atom != Some(true) {
+        Likeness::Perhaps
+    } else {
+        (has_atom == Some(true)).into()
+    }
+}
+
+/// NMR-STAR and NEF have the same syntax.
+fn test_mmcif(head: &mut Head) -> Likeness {
+    match head.text() {
+        text if !text::is_mmcif(text) => Likeness::No,
+        text if has_star_marks(text) => Likeness::Perhaps,
+        _ => Likeness::Surely,
+    }
+}
