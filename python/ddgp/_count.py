@@ -52,12 +52,12 @@ def count(graph: Graph, k: Whole | None = None, *, largest_part: bool = False) -
     """Counts the realizations of a graph in any lateration order, without a search.
 
     Args:
-        graph: A NetworkX graph, pairs of labels as a list or an array, or an `Instance`.
+        graph: An `Instance`, or what makes one: a NetworkX or igraph graph, a sparse matrix, pairs or triples.
         k: The dimension: 3 by default, or an instance's own.
         largest_part: Where the whole graph has no order, count the largest part that has one.
 
     Raises:
-        Error: If the graph has no order, or an edge is a loop.
+        Error: If the graph has no order, or a label is missing.
 
     >>> count([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)], k=2).log2_count
     2

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native
+from . import _measures, _native
 from ._error import Error
-from ._labels import Numbered, floats, is_networkx, number
+from ._graphs import take
+from ._labels import Numbered
 from ._types import Edges, Floats, Integers, Whole
 
 DEFAULT_K = 3
@@ -34,10 +35,12 @@ class Instance:
     """A graph in a K-lateration order, with any lengths and points. Every call on one graph takes it.
 
     Args:
-        edges: A NetworkX graph, or pairs of labels as a list or an array. Labels are any hashable values.
-            Direction and repeats are ignored.
+        edges: A NetworkX or igraph graph; a square SciPy sparse matrix; or (u, v) pairs or (u, v, length) triples, as
+            a list, an array or a table. Labels are any hashable values but missing ones. Direction, repeats and
+            loops with no length are ignored.
         lengths: Of shape (m,), or (m, 2) for lower and upper bounds, in the order of the pairs or of `graph.edges`;
-            or a mapping from the pairs; or the name of an attribute of the edges.
+            or a mapping from the pairs, or a Series indexed by them; or the name of an attribute of the edges, or
+            of a column. By default those of the triples, or the entries of the matrix unless all are 1.
         k: The dimension. By default that of the points, or else 3.
         points: Of shape (n, K) in the order of `labels`; or a mapping or a DataFrame by the labels; or the name
             of an attribute of the nodes. They supply the lengths, if those are not given.
@@ -65,23 +68,23 @@ class Instance:
         largest_part: bool = False,
         order_budget: float | None = None,
     ) -> None:
-        numbered = number(edges)
-        bounds = None if lengths is None else _bounds(edges, numbered, lengths)
-        coordinates = None if points is None else _coordinates(edges, numbered, points, k)
+        given = take(edges, lengths if isinstance(lengths, str) else None)
+        bounds = _measures.bounds(edges, given, lengths)
+        coordinates = None if points is None else _measures.coordinates(edges, given.numbered, points, k)
         if k is None:
             k = DEFAULT_K if coordinates is None else coordinates.shape[1]
         elif not 0 <= (k := operator.index(k)) < 2**32:
             raise Error(f"K is {k}, which is no dimension")
-        ends, vertices, self._labels = numbered
-        self._ordered = _native.Ordered.from_edges(
-            ends, vertices, _names(self._labels), bounds, coordinates, id, k, largest_part, order_budget
-        )
+        self._labels = given.numbered.labels
+        self._ordered = _order(given.numbered, bounds, coordinates, id, k, largest_part, order_budget)
         self.left_out = self._ordered.left_out
 
     @classmethod
     def _of(cls, ordered: _native.Ordered) -> Instance:
         instance = cls.__new__(cls)
-        instance._ordered, instance._labels, instance.left_out = ordered, (), ordered.left_out
+        instance._ordered = ordered
+        instance._labels = tuple(ordered.names())
+        instance.left_out = ordered.left_out
         return instance
 
     def __getstate__(self) -> tuple[bytes, tuple[Hashable, ...], str | None]:
@@ -189,8 +192,8 @@ def as_instance(
 def with_exact_lengths(graph: Graph, k: Whole | None, points: Points | None, largest_part: bool) -> Instance:
     """A count of intervals would pass for that of exact lengths."""
     instance = as_instance(graph, k, None, points, largest_part)
-    if instance is graph and instance.has_intervals:
-        advice = "pass its `edges`, for the count if every length were known"
+    if instance.has_intervals:
+        advice = "pass its edges alone, for the count if every length were known"
         raise Error(f"some length is an interval, so the realizations form a continuum; {advice}", "intervals")
     return instance
 
@@ -209,58 +212,15 @@ def each_instance(lists: _native.Instances, on_error: Callable[[Error], object] 
             warnings.warn("\n".join(notes), stacklevel=2)
 
 
+def _order(numbered: Numbered, bounds: Floats | None, *others: Any) -> _native.Ordered:
+    """The engine refuses a loop at once. To look for one first would slow every small count."""
+    try:
+        return _native.Ordered.from_edges(numbered.edges, numbered.vertices, _names(numbered.labels), bounds, *others)
+    except Error:
+        if (loopless := _measures.without_loops(numbered, bounds)) is None:
+            raise
+    return _order(*loopless, *others)
+
+
 def _names(labels: tuple[Hashable, ...]) -> list[str]:
     return [str(label).encode(errors="replace").decode() for label in labels] if labels else []
-
-
-def _attribute(items: Any, name: str, kind: str) -> list[Any]:
-    """The values of a NetworkX data view."""
-    values = []
-    for *where, value in items:
-        if value is None:
-            raise Error(f"the {kind} {'-'.join(map(str, where))} has no attribute {name!r}")
-        values.append(value)
-    return values
-
-
-def _bounds(graph: Any, numbered: Numbered, lengths: Any) -> Floats:
-    values = None
-    if isinstance(lengths, str) and is_networkx(graph):
-        values = _attribute(graph.edges(data=lengths), lengths, "edge")
-    elif isinstance(lengths, Mapping):
-        edges, _, labels = numbered
-        values = [_length(lengths, *((labels[u], labels[v]) if labels else (u, v))) for u, v in edges.tolist()]
-    if values is not None:
-        lengths = [value if np.ndim(value) else (value, value) for value in values]
-    array: Floats = floats(lengths, "lengths")
-    if array.ndim == 0 or array.shape[1:] not in [(), (2,)]:
-        raise Error(f"the lengths have the shape {array.shape}, not (m,) or (m, 2)")
-    return array if array.ndim == 2 else np.stack([array, array], axis=1)
-
-
-def _length(lengths: Mapping[Any, Any], u: Hashable, v: Hashable) -> Any:
-    found = [lengths[pair] for pair in [(u, v), (v, u), frozenset([u, v])] if pair in lengths]
-    if not found or not all(np.array_equal(found[0], other) for other in found[1:]):
-        raise Error(f"the edge {u}-{v} has {'two lengths' if found else 'no length'}")
-    return found[0]
-
-
-def _coordinates(graph: Any, numbered: Numbered, points: Any, k: Whole | None) -> Floats:
-    if isinstance(points, str) and is_networkx(graph):
-        points = dict(zip(graph.nodes, _attribute(graph.nodes(data=points), points, "node"), strict=True))
-    # A table's index holds the labels, unless it only counts the rows.
-    if hasattr(points, "to_numpy") and hasattr(points, "index") and list(points.index) != list(range(len(points))):
-        if not points.index.is_unique:
-            raise Error("the index of the points repeats a label")
-        points = dict(zip(points.index, points.to_numpy(), strict=True))
-    if isinstance(points, Mapping):
-        edges, vertices, others = numbered
-        labels = others or np.union1d(edges, np.array(vertices, np.int64)).tolist()
-        for label in labels:
-            if label not in points:
-                raise Error(f"vertex {label} has no point")
-        points = [np.ravel(points[label]) for label in labels]
-    array: Floats = floats(points, "points")
-    if array.ndim != 2 or k not in (None, array.shape[1]):
-        raise Error(f"the points have the shape {array.shape}, not (n, {k or 'K'})")
-    return array

@@ -109,7 +109,7 @@ def solve(
     Args:
         edges: A graph in any lateration order, as in `count`. An `Instance` brings its own lengths.
         lengths: Of shape (m,), or (m, 2) for bounds, in the order of the pairs or of `graph.edges`; or a mapping from
-            the pairs; or the name of an attribute of a NetworkX graph's edges.
+            the pairs, or a Series indexed by them; or the name of an attribute or a column. By default the graph's own.
         k: The dimension: 3 by default, or an instance's own.
         solutions: How many different realizations, or "all"; 1 by default.
         sample: In place of that, how many to draw at random. They are uniform only for exact lengths.

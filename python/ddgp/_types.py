@@ -33,7 +33,19 @@ class NetworkXGraph(Protocol):
     def edges(self) -> Any: ...
 
 
-Edges: TypeAlias = NetworkXGraph | Iterable[Iterable[Hashable]] | NDArray[Any]
+class IGraph(Protocol):
+    """What tells a graph of igraph."""
+
+    def get_edgelist(self) -> Any: ...
+
+
+class SparseMatrix(Protocol):
+    """What tells a sparse matrix of SciPy."""
+
+    def tocoo(self) -> Any: ...
+
+
+Edges: TypeAlias = NetworkXGraph | IGraph | SparseMatrix | Iterable[Iterable[Hashable]] | NDArray[Any]
 
 
 class RunFlags(TypedDict, total=False):

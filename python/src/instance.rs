@@ -183,6 +183,10 @@ impl Ordered {
             .into_any()
     }
 
+    fn names(&self) -> Vec<String> {
+        self.0.names().to_vec()
+    }
+
     fn edges<'py>(&self, py: Python<'py>) -> PyResult<Array<'py>> {
         shaped(py, self.0.edges().flatten().map(i64::from).collect(), &[edge_count(&self.0), 2])
     }

@@ -1,15 +1,19 @@
 """The calls on one graph."""
 
 import itertools
+import pickle
 import random
 from xml.etree import ElementTree
 
 import ddgp
+import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyrigi
 import pytest
+import scipy.sparse
 
 # The worked example of the paper, with 8 realizations in the plane.
 PAPER = [(1, 2), (1, 3), (2, 3), (1, 4), (3, 4), (1, 5), (3, 5), (1, 6), (4, 6), (1, 7), (2, 7), (3, 6), (4, 5)]
@@ -59,12 +63,97 @@ def edge_containers():
     yield array.astype("u8") + np.uint64(2**64 - 8)
     yield from [pd.DataFrame(PAPER), set(PAPER), iter(PAPER), list(array), PAPER + PAPER]
     yield from [nx.Graph(PAPER), nx.DiGraph(PAPER), nx.MultiGraph(PAPER + PAPER), nx.Graph(PAPER).edges]
+    yield from [
+        nx.MultiGraph(PAPER + PAPER).edges,
+        pl.DataFrame(PAPER, orient="row"),
+        pd.DataFrame(PAPER, dtype="Int8"),
+    ]
+    yield from [igraph.Graph((array - 1).tolist()), igraph.Graph.TupleList(PAPER), nx.adjacency_matrix(nx.Graph(PAPER))]
+    yield from [[*PAPER, (3, 3)], np.array([*PAPER, (3, 3)]), nx.Graph([*PAPER, (3, 3)]), pd.Series(PAPER)]
 
 
 @pytest.mark.parametrize("edges", list(edge_containers()), ids=lambda edges: type(edges).__name__)
 def test_edges_come_in_any_container(edges):
     count = ddgp.count(edges, k=2)
     assert (count.n, count.log2_count) == (7, 3)
+
+
+POINTS = dict(zip(range(7), np.random.default_rng(3).random((7, 2)), strict=True))
+PAIRS = [(u - 1, v - 1) for u, v in PAPER]
+LENGTHS = dict(zip(PAIRS, lengths_of(PAIRS, POINTS).tolist(), strict=True))
+TRIPLES = [(u, v, length) for (u, v), length in LENGTHS.items()]
+
+
+def measured_graphs():
+    """The arguments that give `LENGTHS`."""
+    table, series = pd.DataFrame(TRIPLES, columns=["u", "v", "dist"]), pd.Series(LENGTHS)
+    graph = nx.Graph((u, v, {"d": length}) for u, v, length in TRIPLES)
+    matrix = nx.to_scipy_sparse_array(graph, range(7), weight="d")
+    yield from ((edges, None) for edges in [TRIPLES, np.array(TRIPLES), np.array(TRIPLES, object), iter(TRIPLES)])
+    yield from ((edges, None) for edges in [table, table[["dist", "v", "u"]], table.to_records(index=False)])
+    yield from ((edges, None) for edges in [pd.DataFrame(TRIPLES), pl.DataFrame(TRIPLES, orient="row")])
+    yield from ((matrix.asformat(form), None) for form in ["coo", "csr", "csc", "dok", "lil", "dia", "bsr"])
+    yield from [(scipy.sparse.triu(matrix), None), (scipy.sparse.csr_matrix(matrix), None), (matrix, LENGTHS)]
+    yield graph.edges(data="d"), None
+    yield table.assign(score=9.0)[["score", "v", "dist", "u"]], "dist"
+    yield igraph.Graph(PAIRS, edge_attrs={"d": list(LENGTHS.values())}), "d"
+    # An index says whose a length is, in any order and from either end.
+    shuffled = series.sort_values()
+    yield from ((PAIRS, lengths) for lengths in [shuffled, shuffled.swaplevel(), pd.concat([shuffled] * 2)])
+    yield graph, shuffled.set_axis(shuffled.index.to_flat_index())
+    yield PAIRS, pd.DataFrame({"lb": shuffled, "ub": shuffled})
+    yield table[["u", "v"]], table["dist"].sort_values()
+    yield table[["u", "v"]][::-1], table["dist"][::-1]
+    yield PAIRS, table["dist"]
+    # Loops.
+    yield from [([*TRIPLES, (2, 2, 0)], None), ([*TRIPLES, (2, 2, None)], None), ([*PAIRS, (2, 2)], LENGTHS)]
+    yield from [(nx.compose(graph, nx.Graph([(2, 2)])), "d"), ([(2, 2), *PAIRS], [0, *LENGTHS.values()])]
+    rounded = matrix + scipy.sparse.tril(matrix) * 3e-16 + scipy.sparse.diags_array([1e-8, -1e-17] + [0] * 5)
+    yield rounded, None
+
+
+@pytest.mark.parametrize(("edges", "lengths"), list(measured_graphs()), ids=lambda value: type(value).__name__)
+def test_each_length_finds_its_edge_in_any_form(edges, lengths):
+    instance = ddgp.Instance(edges, lengths, k=2)
+    assert instance.labels == list(range(7)) and len(instance.edges) == len(PAIRS)
+    assert instance.lengths == pytest.approx(lengths_of(instance.edges, POINTS), rel=1e-12)
+
+
+def test_a_vertex_without_an_edge_stays_in_any_form():
+    matrix = scipy.sparse.coo_array((np.ones(len(PAIRS)), np.transpose(PAIRS)), (8, 8))
+    for graph in [[*PAIRS, (7, 7)], [*TRIPLES, (7, 7, 0.0)], igraph.Graph(8, PAIRS), matrix]:
+        with pytest.raises(ddgp.Error, match="vertex 7 has 0 neighbours"):
+            ddgp.count(graph, k=2)
+
+
+def test_igraph_gives_its_names_and_points():
+    graph = igraph.Graph(PAIRS, vertex_attrs={"name": list("gfedcba"), "pos": list(POINTS.values())})
+    instance = ddgp.Instance(graph, points="pos")
+    assert instance.labels == list("abcdefg") and (instance.points == list(POINTS.values())[::-1]).all()
+
+
+@pytest.mark.parametrize("missing", [None, np.nan, np.float32("nan"), pd.NA, pd.NaT, np.datetime64("NaT")], ids=repr)
+def test_a_missing_value_is_no_label(missing):
+    pairs = [("a", "b"), (missing, "a"), (missing, "b")]
+    tables = [pd.DataFrame(pairs), np.array(pairs, object), [(*pair, 1.0) for pair in pairs]]
+    if missing is None:
+        numbers = [(0, 1), (None, 0), (None, 1)]
+        tables += [pl.DataFrame(pairs, orient="row"), pl.DataFrame(numbers, orient="row")]
+        tables += [
+            pd.DataFrame(numbers, dtype="Int64"),
+            pl.DataFrame(numbers, ["u", "v"], orient="row").with_columns(d=1),
+        ]
+    for edges in [pairs, *tables]:
+        with pytest.raises(ddgp.Error, match="an end of edge 1 is missing"):
+            ddgp.count(edges, k=2)
+
+
+def test_the_names_of_a_list_are_its_labels():
+    graph = nx.relabel_nodes(nx.Graph(PAPER), lambda vertex: "A" if vertex == 1 else f"v{vertex}")
+    nx.write_edgelist(graph, "graph.edgelist")
+    (instance,) = ddgp.read("graph.edgelist", k=2)
+    for copy in [instance, pickle.loads(pickle.dumps(instance))]:
+        assert nx.utils.graphs_equal(nx.Graph(copy.edges.tolist()), graph)
 
 
 @pytest.mark.parametrize("name", NAMINGS.values(), ids=NAMINGS)
@@ -182,9 +271,25 @@ TRIANGLE = [(0, 1), (0, 2), (1, 2)]
 BAD_CALLS = [
     (lambda: ddgp.count([]), "no_order", "0 vertices"),
     (lambda: ddgp.count(nx.empty_graph(4), k=1), "no_order", "0 neighbours"),
-    (lambda: ddgp.count([(0, 1), (1, 1)], k=1), "invalid", "1-1"),
-    (lambda: ddgp.count([(0, 1), (1, 2, 3.5)]), "invalid", r"edge 1 is \(1, 2, 3.5\)"),
-    (lambda: ddgp.count(np.ones((3, 3), int)), "invalid", r"shape \(3, 3\)"),
+    (lambda: ddgp.count([(0, 1, 1), (1, 1, 0.5)], k=1), "invalid", "1-1 joins a vertex to itself"),
+    (lambda: ddgp.count([(0, 1), (1, 2, 3.5)]), "invalid", r"edge 1 is \(1, 2, 3.5\); pass all as"),
+    (lambda: ddgp.count([(0, 1, 3.5), (1, 2)]), "invalid", r"edge 1 is \(1, 2\); pass all as"),
+    (lambda: ddgp.count([(0, 1, (1, 2))], k=1), "intervals", "pass its edges alone"),
+    (lambda: ddgp.count([(0, 1, None)], k=1), "invalid", "0-1 has no length; give it one"),
+    (lambda: ddgp.count(nx.Graph(TRIANGLE).edges(data=True)), "invalid", "pass the graph, and an attribute's name"),
+    (lambda: ddgp.count(np.ones((4, 4), int)), "invalid", r"shape \(4, 4\).*scipy.sparse"),
+    (lambda: ddgp.count([[0, 1, 1], [1, 0, 1], [1, 1, 0]], k=1), "invalid", "look like a matrix"),
+    (lambda: ddgp.count(np.full((5, 3), 0.5)), "invalid", "and not points"),
+    (lambda: ddgp.count(pd.DataFrame(TRIPLES, columns=["u", "v", "ub"])), "invalid", "pass just the two ends"),
+    (lambda: ddgp.count(scipy.sparse.eye_array(3, 4)), "invalid", "pass a square one"),
+    (lambda: ddgp.count(scipy.sparse.coo_array([[0, 1], [2, 0]]), k=1), "invalid", "given twice"),
+    (lambda: ddgp.count(igraph.Graph(TRIANGLE, vertex_attrs={"name": list("aab")})), "invalid", "the same name"),
+    (lambda: ddgp.solve(igraph.Graph(TRIANGLE), "d"), "invalid", "no attribute 'd'"),
+    (lambda: ddgp.solve(TRIANGLE, "d"), "invalid", "pass the lengths themselves"),
+    (lambda: ddgp.solve(scipy.sparse.coo_array([[0, 1], [0, 0]]), [2], k=1), "invalid", "edges in no order"),
+    (lambda: ddgp.solve(PAIRS, pd.Series(LENGTHS)[:-1], k=2), "invalid", "3-4 has no length"),
+    (lambda: ddgp.solve([(0, 1)], pd.Series([1, 2], [[0, 0], [1, 1]]), k=1), "invalid", "0-1 has two lengths; keep"),
+    (lambda: ddgp.solve([(0, 1)], pd.Series({(0, 1, 0): 1}), k=1), "invalid", r"index them by \(u, v\)"),
     (lambda: ddgp.count(np.ma.masked_equal(TRIANGLE, 2)), "invalid", "masked"),
     (lambda: ddgp.count(np.array([[0, np.nan]]), k=1), "invalid", "NaN"),
     (lambda: ddgp.count(TRIANGLE, k=0), "invalid", "K is 0"),
@@ -205,6 +310,7 @@ BAD_CALLS = [
     (lambda: ddgp.solve(TRIANGLE, [1, 1], k=2), "invalid", "2 lengths for 3 edges"),
     (lambda: ddgp.solve(TRIANGLE, np.ones((2, 3)), k=2), "invalid", r"shape \(2, 3\)"),
     (lambda: ddgp.solve(TRIANGLE, [1, 1, np.nan], k=2), "invalid", "edge 1-2: the length NaN"),
+    (lambda: ddgp.solve(TRIANGLE, [1, 1, pd.NA], k=2), "invalid", "edge 1-2 has no length"),
     (lambda: ddgp.solve(TRIANGLE, [1, 1, 1j], k=2), "invalid", "complex"),
     (lambda: ddgp.solve(TRIANGLE, [[1, 1], [1, 1], [2, 1]], k=2), "invalid", "above the upper bound"),
     (lambda: ddgp.solve([*TRIANGLE, (1, 0)], [1, 1, 1, 2], k=2), "invalid", "0-1"),
