@@ -1,8 +1,10 @@
 //! An atom's record in PDB and in mmCIF, as the text before its coordinates and after them.
 //!
-//! No name or number is cut: what PDB's columns cannot hold is refused.
+//! No name or number is cut: what PDB's columns cannot hold is refused. What depends on the rest of
+//! the file is left to the [pen](super::pen).
 
-use super::models::{COPY, ENTITY, Footprint, MODEL, MOLECULE, SERIAL};
+use std::ops::RangeInclusive;
+
 use crate::error::{Error, Result, error};
 use crate::format::structure::numbering::{in_four_columns, parse_residue_number};
 use crate::instance::Atom;
@@ -22,7 +24,9 @@ pub struct NamedAtom<'a> {
 /// Numbers the residues where the source does not: a new one starts where its name changes or an
 /// atom's name repeats.
 pub fn number_residues<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Vec<NamedAtom<'a>> {
-    let (mut named, mut start, mut last_number) = (Vec::<NamedAtom>::new(), 0, 0);
+    let mut named = Vec::<NamedAtom>::new();
+    let mut start = 0;
+    let mut last_number = 0;
     for atom in atoms {
         let stated = atom.residue_number();
         let ends = |other: &NamedAtom| {
@@ -43,6 +47,34 @@ pub fn number_residues<'a>(atoms: impl Iterator<Item = &'a Atom>) -> Vec<NamedAt
         named.push(NamedAtom { atom, sequence, number });
     }
     named
+}
+
+/// What an instance takes up in a model.
+pub struct Footprint {
+    pub chain: String,
+    pub numbers: RangeInclusive<i64>,
+}
+
+impl Footprint {
+    /// Starts an encoded realization with whether it is the instance's first, and if so with this.
+    pub fn push_for(&self, solution: u64, out: &mut Vec<u8>) {
+        out.push(u8::from(solution == 1));
+        if solution == 1 {
+            let sizes = [*self.numbers.start(), *self.numbers.end(), self.chain.len() as i64];
+            out.extend(bytemuck::bytes_of(&sizes));
+            out.extend(self.chain.as_bytes());
+        }
+    }
+
+    /// That of an encoded realization, if it has one, and its records.
+    pub fn split_from(encoded: &[u8]) -> (Option<Self>, &[u8]) {
+        let [1, rest @ ..] = encoded else { return (None, &encoded[1..]) };
+        let (sizes, rest) = rest.split_at(size_of::<[i64; 3]>());
+        let [least, greatest, chain_len]: [i64; 3] = bytemuck::pod_read_unaligned(sizes);
+        let (chain, records) = rest.split_at(chain_len as usize);
+        let chain = String::from_utf8_lossy(chain).into_owned();
+        (Some(Self { chain, numbers: least..=greatest }), records)
+    }
 }
 
 pub fn footprint(atoms: &[NamedAtom]) -> Footprint {
@@ -72,7 +104,7 @@ impl NamedAtom<'_> {
     }
 
     /// A chain id of two letters takes the blank column 21 too, and a number past 9999 is in
-    /// hybrid-36.
+    /// hybrid-36. The serial number and the segment id are blank.
     pub fn in_pdb(&self) -> Result<(String, String)> {
         let field = |what, text: &str, width| match text.len() <= width && text.is_ascii() {
             true => Ok(without_controls(text).replace(' ', "_")),
@@ -87,12 +119,12 @@ impl NamedAtom<'_> {
         let name = format!("{:<3}", field("atom name", self.name(), 4)?);
         let code = code.unwrap_or(' ');
         Ok((
-            format!("ATOM  {SERIAL} {name:>4} {residue:>3}{chain:>2}{number}{code}   "),
-            format!("  1.00  0.00      {COPY}{:>2}  ", element(self.atom)),
+            format!("ATOM        {name:>4} {residue:>3}{chain:>2}{number}{code}   "),
+            format!("  1.00  0.00          {:>2}  ", element(self.atom)),
         ))
     }
 
-    /// The row lacks its last value, the details.
+    /// The groups of values that [`cif_rows`] gives, each after a tab. The details are still to come.
     pub fn in_mmcif(&self) -> (String, String) {
         let (name, residue) = (cif_value(self.name(), None), cif_value(self.residue(), None));
         let (number, code) = match self.number {
@@ -101,12 +133,19 @@ impl NamedAtom<'_> {
         };
         let (element, sequence) = (element(self.atom), self.sequence);
         (
-            format!(
-                "ATOM {SERIAL} {element} {name} . {residue} {MOLECULE} {ENTITY} {sequence} {code}"
-            ),
-            format!(" 1 0 {number} {} {MODEL} ", cif_value(self.chain(), Some(COPY))),
+            format!("\t{element} {name} . {residue}\t{sequence} {code}"),
+            format!(" 1 0 {number}\t{}\t", without_controls(self.chain())),
         )
     }
+}
+
+/// For each row of a realization in mmCIF: the values up to the residue's name, those from its place
+/// to its number, the chain id as it is, and the details with the line's end.
+pub fn cif_rows(records: &[u8]) -> impl Iterator<Item = [&[u8]; 4]> {
+    let mut groups = records.split(|&byte| byte == b'\t').skip(1);
+    std::iter::from_fn(move || {
+        Some([groups.next()?, groups.next()?, groups.next()?, groups.next()?])
+    })
 }
 
 fn too_wide(what: &str, text: &str) -> Error {
@@ -121,11 +160,11 @@ pub fn without_controls(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// `text` and then `blank` as one value of CIF, quoted where it would read as something else.
-pub fn cif_value(text: &str, blank: Option<char>) -> String {
+/// `text`, and the number of any `copy`, as one value of CIF: quoted where it would read as something else.
+pub fn cif_value(text: &str, copy: Option<u64>) -> String {
     let is_word = text.starts_with(|c: char| c.is_ascii_alphanumeric())
         && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-*".contains(c));
-    let text = String::from_iter(without_controls(text).chars().chain(blank));
+    let text = without_controls(text) + &copy.map_or(String::new(), |copy| format!("-{copy}"));
     match ['"', '\''].into_iter().find(|&quote| !text.contains(quote)) {
         _ if is_word => text,
         Some(quote) => format!("{quote}{text}{quote}"),

@@ -7,6 +7,7 @@ mod encoder;
 mod framer;
 mod kind;
 mod models;
+mod pen;
 
 pub use encoder::Encoder;
 pub use framer::Framer;
