@@ -17,7 +17,10 @@ case $target in
         for packer in gzip bzip2 xz zstd; do
             if command -v "$packer" >/dev/null; then "$packer" <"$corpus/linked.tar" >"$corpus/linked.$packer"; fi
         done
-        python3 -m zipfile -c "$corpus/examples.zip" data/examples.jsonl
+        cp tests/fixtures/archives/*.zip "$corpus"
+        for tar in tests/fixtures/archives/*.tar.gz; do
+            gzip -dc "$tar" >"$corpus/$(basename "$tar" .gz)"
+        done
         ;;
     # The seed has three residues of data/peptide.pdb, in every encoding.
     bcif) cp tests/fuzz/seeds/blocks.msgpack "$corpus" ;;
@@ -26,13 +29,18 @@ case $target in
         ddgp generate --family glued --k 2 --n 5-9 --pruning 4 --count 40 -o "$corpus/lanes.ddgp"
         ;;
     graph6) printf 'C~\nD~{\n~??C~\n:CcKI\n:Fa@x^\n' >"$corpus/both" ;;
-    json) sed 's/^.*"k"://' tests/fixtures/version-1.jsonl | split -l 1 - "$corpus/line-" ;;
+    json)
+        sed 's/^.*"k"://' tests/fixtures/version-1.jsonl | split -l 1 - "$corpus/line-"
+        printf '%s\n' 1, '"nodes":[' '{' '"id":1' '},' '{"id":2}],' '"links":[[1,2]]' '}' '{"k":1,"n":1}' >"$corpus/flush"
+        ;;
     list)
         head -n 24 data/peptide.nmr >"$corpus/eight"
         printf 'u;v;duv\n1;2;1,5\n1;3;2\n2;3;1\n' >"$corpus/csv"
         printf 'param Kdim := 2;\nparam : E : c I :=\n1 2 1 1\n1 3 1 1\n2 3 1 1\n;\n' >"$corpus/ampl"
         printf '4 6\n1 2\n1 3\n1 4\n2 3\n2 4\n3 4\n' >"$corpus/sizes"
         printf 'i,j,dist_min,dist_max\n1,2,1,2\n' >"$corpus/header"
+        printf 'A title\nsource target\na b\na c\nb c\n' >"$corpus/names"
+        printf '"from","to"\nA,1\nA,2\n1,2\nNA,2\n' >"$corpus/mixed"
         printf "0 1 {'weight': 1.5}\n" >"$corpus/attributed"
         printf '%s\n' '%%MatrixMarket matrix coordinate real general' '2 2 1' '2 1 1.5' >"$corpus/coordinate"
         printf '%s\n' '%%MatrixMarket matrix array real symmetric' '2 2' 0 1 0 >"$corpus/array"
@@ -50,6 +58,7 @@ case $target in
             printf '_atom_site.%s\n' auth_atom_id auth_comp_id auth_asym_id auth_seq_id Cartn_{x,y,z} pdbx_PDB_model_num
             awk '/^ATOM/ && $2 < 13 { print $3, $4, $5, $6, $7, $8, $9, 1 }' data/peptide.pdb
         } >"$corpus/peptide"
+        sed "s/ A / [a {'b':'''c'''}] /" "$corpus/peptide" >"$corpus/lists"
         ;;
 esac
 
