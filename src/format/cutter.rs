@@ -169,7 +169,8 @@ impl<D: Delimiter> Cutter<D> {
         let give_up_at = input.offset() + MAX_DOCUMENT_BYTES as u64;
         loop {
             let ahead = input.peek(1);
-            let (len, ending) = (ahead.len(), memchr2(b'\n', b'\r', ahead));
+            let len = ahead.len();
+            let ending = memchr2(b'\n', b'\r', ahead);
             input.skip(ending.unwrap_or(len));
             if ending.is_some() && self.delimiter.ends_with_line() {
                 return error!(TooLarge, "{fault}").at_line(self.line);

@@ -55,7 +55,8 @@ impl<'a> Lines<'a> {
     /// Passes a line of `len` bytes, with its ending, that the caller has read. Returns its number.
     #[inline(always)]
     pub fn pass(&mut self, len: usize) -> usize {
-        (self.rest, self.number) = (&self.rest[len..], self.number + 1);
+        self.rest = &self.rest[len..];
+        self.number += 1;
         self.number
     }
 }
@@ -132,7 +133,8 @@ impl Fields {
     #[inline]
     pub fn split_at_blanks<const N: usize>(&mut self, line: Line, special: [u8; N]) -> bool {
         self.bounds.clear();
-        let (mut previous_solid, mut any_special) = (0, 0);
+        let mut previous_solid = 0;
+        let mut any_special = 0;
         for base in (0..line.text.len()).step_by(64) {
             let len = (line.text.len() - base).min(64);
             let (mut blanks, mut specials) = (0, 0);
@@ -153,7 +155,8 @@ impl Fields {
                 changes &= changes.wrapping_sub(1);
                 position
             }));
-            (previous_solid, any_special) = (solid >> 63, any_special | specials & within);
+            previous_solid = solid >> 63;
+            any_special |= specials & within;
         }
         if previous_solid == 1 {
             self.bounds.push(line.text.len() as u32);
@@ -306,7 +309,8 @@ mod tests {
 
     #[test]
     fn vector_splitting_matches_splitting_byte_by_byte() {
-        let (mut random, mut fields) = (Random::new(12, 0), Fields::default());
+        let mut random = Random::new(12, 0);
+        let mut fields = Fields::default();
         for len in (0..200).cycle().take(4000) {
             let alphabet = [&b"ab \t\xe9"[..], b"a ", b"aaaaaaa #"][random.below(3)];
             let mut text: Vec<u8> =

@@ -136,7 +136,8 @@ impl<R: Read> TarMembers<R> {
 
     /// The member or the damage that the next block starts, if any.
     fn follow(&mut self, block: &[u8; TAR_BLOCK], extended: &mut Extended) -> Found<R> {
-        let (at, header) = (self.next_header, Header::from_byte_slice(block));
+        let at = self.next_header;
+        let header = Header::from_byte_slice(block);
         let Some(len) = is_tar_header(block).then(|| stated_len(header)).flatten() else {
             *extended = Extended::default();
             return self.pass_other(block).map(Err);
@@ -165,7 +166,8 @@ impl<R: Read> TarMembers<R> {
 
     /// Passes a block that is no header, and returns the damage that it shows.
     fn pass_other(&mut self, block: &[u8; TAR_BLOCK]) -> Option<Error> {
-        let (at, is_zero) = (self.next_header, block == &[0; TAR_BLOCK]);
+        let at = self.next_header;
+        let is_zero = block == &[0; TAR_BLOCK];
         if !is_zero && self.is_past_end_mark() {
             self.last = Passed::Trailer(at);
         }
@@ -289,7 +291,8 @@ impl<R: Read> TarMembers<R> {
 
     /// Of the archive's `bytes`, which are the next.
     fn file_body(&mut self, bytes: Range<u64>) -> Body<R> {
-        let (mut source, len) = (lock(&self.source), bytes.end - bytes.start);
+        let mut source = lock(&self.source);
+        let len = bytes.end - bytes.start;
         source.skip_to(bytes.start);
         if !source.is_whole() && len > LARGEST_HELD_BYTES {
             return Body::Streamed(Source::lent(Arc::clone(&self.source), bytes.end));

@@ -24,7 +24,8 @@ pub struct Block {
 impl Block {
     /// Verifies the checksum and finds every record.
     pub fn frame(&self, records: &mut Vec<Record>) -> Result<()> {
-        let (payload, mut offset) = (&self.payload[..], 0);
+        let payload = &self.payload[..];
+        let mut offset = 0;
         if crc32fast::hash(payload) != self.header.payload_checksum {
             return Err(lost(&self.header, self.offset, "fails its checksum"));
         }

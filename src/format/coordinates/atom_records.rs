@@ -131,7 +131,8 @@ impl NamedAtom<'_> {
             Some((number, code)) => (number.to_string(), code.unwrap_or('?')),
             None => (cif_value(self.atom.residue_number(), None), '?'),
         };
-        let (element, sequence) = (element(self.atom), self.sequence);
+        let element = element(self.atom);
+        let sequence = self.sequence;
         (
             format!("\t{element} {name} . {residue}\t{sequence} {code}"),
             format!(" 1 0 {number}\t{}\t", without_controls(self.chain())),

@@ -69,7 +69,8 @@ fn is_filler(line: &[u8]) -> bool {
 }
 
 fn test(head: &mut Head) -> Likeness {
-    let (is_found, has_extension) = (head.origin.is_found, head.has_extension(FORMAT.extensions));
+    let is_found = head.origin.is_found;
+    let has_extension = head.has_extension(FORMAT.extensions);
     if !head.is_text() {
         return Likeness::No;
     }

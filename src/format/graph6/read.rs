@@ -13,10 +13,14 @@ const TABLED_VERTICES: usize = 32;
 
 /// The pairs in the order of graph6's bits: by upper end, then lower end.
 static PAIRS: [[u32; 2]; 512] = {
-    let (mut pairs, mut bit, mut lower, mut upper) = ([[0; 2]; 512], 0, 0, 1);
+    let mut pairs = [[0; 2]; 512];
+    let mut bit = 0;
+    let mut lower = 0;
+    let mut upper = 1;
     while bit < pairs.len() {
         pairs[bit] = [lower, upper];
-        (bit, lower) = (bit + 1, lower + 1);
+        bit = bit + 1;
+        lower = lower + 1;
         if lower == upper {
             (lower, upper) = (0, upper + 1);
         }
@@ -68,7 +72,8 @@ fn stray_byte(line: &[u8], digits: &[u8]) -> Error {
 
 #[inline]
 fn check_matrix(digits: &[u8], n: usize, bits: u64) -> Result<()> {
-    let (len, wanted) = (digits.len() as u64, bits.div_ceil(6));
+    let len = digits.len() as u64;
+    let wanted = bits.div_ceil(6);
     if len != wanted {
         let hint = if len < wanted { "; is the line truncated?" } else { "" };
         bail!(
@@ -87,7 +92,8 @@ fn check_matrix(digits: &[u8], n: usize, bits: u64) -> Result<()> {
 #[inline]
 fn read_matrix(digits: &[u8], n: usize, edges: &mut Vec<[u32; 2]>) {
     // The column of the last edge, and its first bit.
-    let (mut upper, mut column_start) = (1, 0);
+    let mut upper = 1;
+    let mut column_start = 0;
     for (index, digits) in digits.chunks(WORD_DIGITS).enumerate() {
         let mut word = (join(digits) << (64 - 6 * digits.len())).reverse_bits();
         let bits = (0..word.count_ones()).map(|_| {
@@ -112,9 +118,12 @@ fn read_matrix(digits: &[u8], n: usize, edges: &mut Vec<[u32; 2]>) {
 /// becomes the current one, and any other is its neighbour. A loop constrains nothing, and is dropped.
 fn read_sparse(digits: &[u8], n: usize, edges: &mut Vec<[u32; 2]>) -> Result<()> {
     let width = usize::BITS - n.saturating_sub(1).leading_zeros();
-    let (mut pending, mut pending_bits, mut current) = (0u64, 0, 0);
+    let mut pending = 0u64;
+    let mut pending_bits = 0;
+    let mut current = 0;
     for (index, digit) in digits.iter().enumerate() {
-        (pending, pending_bits) = (pending << 6 | u64::from(digit - BIAS), pending_bits + 6);
+        pending = pending << 6 | u64::from(digit - BIAS);
+        pending_bits += 6;
         while pending_bits > width {
             pending_bits -= width + 1;
             let item = pending >> pending_bits;

@@ -31,7 +31,8 @@ impl Delimiter for JsonDelimiter {
             [b'[', rest @ ..]
                 if self.is_one_a_line != Some(true) && opens_array(rest, is_last)? =>
             {
-                (self.open_arrays, self.is_one_a_line) = (self.open_arrays + 1, Some(false));
+                self.open_arrays += 1;
+                self.is_one_a_line = Some(false);
                 Some(filler(1))
             }
             [b']', ..] if self.open_arrays > 0 => {

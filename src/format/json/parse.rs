@@ -29,7 +29,9 @@ pub struct Parsed {
 impl Parsed {
     /// Fills this and the details of `instance`. The id is kept even if a later key is broken.
     pub fn parse(&mut self, text: &str, instance: &mut Instance) -> serde_json::Result<()> {
-        (self.k, self.n, self.has_sets, self.point_widths) = (None, None, false, None);
+        (self.k, self.n) = (None, None);
+        self.has_sets = false;
+        self.point_widths = None;
         self.sets.clear();
         self.members.clear();
         self.edges.clear();

@@ -176,7 +176,8 @@ fn vertex(number: i64, n: usize) -> Result<u32> {
 }
 
 fn describe(cause: serde_json::Error, first_line: u64) -> Error {
-    let (text, line) = (cause.to_string(), first_line + (cause.line() as u64).saturating_sub(1));
+    let text = cause.to_string();
+    let line = first_line + (cause.line() as u64).saturating_sub(1);
     let what = text.rsplit_once(" at line ").map_or(&*text, |(what, _)| what);
     let what: String = what.chars().take(LONGEST_CAUSE).collect();
     let fault = match cause.classify() {

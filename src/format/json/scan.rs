@@ -45,7 +45,9 @@ impl Scanner {
         with_geometry: bool,
         graph: &mut Graph,
     ) -> Option<()> {
-        (self.k, self.n, self.has_sets, self.point_width) = (0, 0, false, None);
+        (self.k, self.n) = (0, 0);
+        self.has_sets = false;
+        self.point_width = None;
         self.edges.clear();
         self.distances.clear();
         let mut seen = 0u32;
@@ -143,7 +145,8 @@ impl Scanner {
                 *b"[]",
                 #[inline(always)]
                 |cursor| {
-                    let (before, points) = (instance.points.len(), &mut instance.points);
+                    let before = instance.points.len();
+                    let points = &mut instance.points;
                     cursor.items(
                         *b"[]",
                         #[inline(always)]

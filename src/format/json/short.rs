@@ -14,7 +14,8 @@ const READ_BYTES: usize = WINDOW + 6;
 
 /// What a byte is worth before a number's last digit.
 static TENS: [u8; 256] = {
-    let (mut tens, mut digit) = ([0; 256], 0);
+    let mut tens = [0; 256];
+    let mut digit = 0;
     while digit < 10 {
         tens[(b'0' + digit) as usize] = 10 * digit;
         digit += 1;
@@ -42,10 +43,12 @@ impl<'a, const SPACES: usize> ShortList<'a, SPACES> {
         let window: i8x32 = bytemuck::cast::<[u8; WINDOW], _>(*bytes[1..].first_chunk()?);
         let (all, bits) =
             (|byte: u8| i8x32::splat(byte as i8), |test: i8x32| test.move_mask() as u32);
-        let (closes, zeros) = (bits(window.cmp_eq(all(b']'))), bits(window.cmp_eq(all(b'0'))));
+        let closes = bits(window.cmp_eq(all(b']')));
+        let zeros = bits(window.cmp_eq(all(b'0')));
         let within = closes ^ closes.wrapping_sub(1);
         let digits = bits(window.cmp_gt(all(b'0' - 1)) & all(b'9' + 1).cmp_gt(window)) & within;
-        let (third_digits, leading_zeros) = (digits << 1 & digits << 2, zeros & !(digits << 1));
+        let third_digits = digits << 1 & digits << 2;
+        let leading_zeros = zeros & !(digits << 1);
         if bytes[0] != opening || closes == 0 || digits & (third_digits | leading_zeros) != 0 {
             return None;
         }

@@ -68,7 +68,9 @@ fn ordered(
 
 #[test]
 fn what_the_scanner_takes_is_what_the_general_parser_reads() {
-    let (mut random, mut scanner, mut taken_damaged) = (Random::new(13, 0), Scanner::default(), 0);
+    let mut random = Random::new(13, 0);
+    let mut scanner = Scanner::default();
+    let mut taken_damaged = 0;
     for _ in 0..240 {
         let record = record(&mut random);
         let orders = if random.coin() { Orders::Any } else { Orders::Cliques };
@@ -78,7 +80,8 @@ fn what_the_scanner_takes_is_what_the_general_parser_reads() {
             (0..trial.min(1 + trial % 2)).for_each(|_| damage(&mut text, &mut random));
             text.extend(&PADDING[..PADDING.len() * random.below(4).min(1)]);
             let with_geometry = trial == 0 || random.coin();
-            let (mut fast, mut general) = (Graph::default(), Graph::default());
+            let mut fast = Graph::default();
+            let mut general = Graph::default();
             if scanner.scan(&text, with_geometry, &mut fast).is_none() {
                 assert!(trial > 0, "{record}");
                 continue;

@@ -14,7 +14,9 @@ pub fn sets<const S: usize>(
     outer: &mut Cursor<S>,
     template: &mut Template,
 ) -> Option<()> {
-    let (mut cursor, n, mut missing) = (*outer, template.n, template.n - k);
+    let mut cursor = *outer;
+    let n = template.n;
+    let mut missing = template.n - k;
     template.predecessors.resize(k * missing, UNSET);
     let predecessors = &mut template.predecessors[..];
     cursor.items(

@@ -103,7 +103,8 @@ impl Term {
 
 /// In lower case. A capital or a digit after a small letter starts a word.
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut previous) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut previous = ' ';
     for letter in name.chars().filter(|&letter| letter != char::REPLACEMENT_CHARACTER) {
         if previous.is_lowercase() && !letter.is_lowercase() || !letter.is_alphanumeric() {
             spaced.push(' ');

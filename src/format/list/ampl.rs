@@ -82,7 +82,8 @@ fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
 
 /// Blanks each `/* */`, keeping the lines' numbers.
 fn without_block_comments(text: &[u8]) -> Cow<'_, [u8]> {
-    let (mut text, mut at) = (Cow::Borrowed(text), 0);
+    let mut text = Cow::Borrowed(text);
+    let mut at = 0;
     while let Some(start) = memmem::find(&text[at..], b"/*").map(|start| at + start) {
         let line = text[at..start]
             .rsplit(|&byte| matches!(byte, b'\n' | b'\r'))

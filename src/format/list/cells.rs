@@ -62,7 +62,10 @@ impl Separator {
         if is_comment(content.strip_prefix(b"\"").unwrap_or(content)) {
             return;
         }
-        let (mut start, mut at, mut in_quotes, mut empties) = (0, 0, false, 0);
+        let mut start = 0;
+        let mut at = 0;
+        let mut in_quotes = false;
+        let mut empties = 0;
         while start <= line.len() {
             let starts_cell = || trim(&line[start..at]).is_empty();
             let (ends_cell, ends_row) = match line.get(at) {
@@ -131,7 +134,9 @@ mod tests {
 
     #[test]
     fn a_plain_row_has_the_cells_of_the_general_rule() {
-        let (mut random, mut cells, mut taken) = (Random::new(21, 0), Fields::default(), [0; 3]);
+        let mut random = Random::new(21, 0);
+        let mut cells = Fields::default();
+        let mut taken = [0; 3];
         let mut starts: [[CellStarts; 16]; 3] = Default::default();
         let separators = [Separator::Blanks, Separator::Byte(b','), Separator::BlanksAnd(b',')];
         for (kind, separator) in separators.into_iter().enumerate().cycle().take(60_000) {

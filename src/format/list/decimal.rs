@@ -3,7 +3,8 @@
 
 /// 5^27 is the last power of five that fits a word.
 const FIVES: [u64; 28] = {
-    let (mut powers, mut at) = ([1; 28], 1);
+    let mut powers = [1; 28];
+    let mut at = 1;
     while at < 28 {
         powers[at] = 5 * powers[at - 1];
         at += 1;
@@ -13,7 +14,8 @@ const FIVES: [u64; 28] = {
 
 /// For each of those: 64 bits of its reciprocal, rounded down, and the power of two that scales them.
 const RECIPROCALS: [(u64, u32); 28] = {
-    let (mut reciprocals, mut at) = ([(0, 0); 28], 1);
+    let mut reciprocals = [(0, 0); 28];
+    let mut at = 1;
     while at < 28 {
         let shift = 64 + FIVES[at].ilog2();
         reciprocals[at] = (((1 << shift) / FIVES[at] as u128) as u64, shift);
@@ -89,7 +91,8 @@ mod tests {
             let halves = u128::from(1 << 53 | random.word() >> 11);
             let (near, point) =
                 ((halves << 12) + random.below(65) as u128 - 32, 63 + random.below(3));
-            let (mut text, mut rest) = (format!("{}.", near >> point).into_bytes(), near);
+            let mut text = format!("{}.", near >> point).into_bytes();
+            let mut rest = near;
             for _ in 0..decimals {
                 rest = rest % (1 << point) * 10;
                 text.push(b'0' + (rest >> point) as u8);

@@ -125,7 +125,8 @@ impl Control {
 }
 
 fn parse_format(format: &[u8], separator: Separator) -> Result<Layout> {
-    let (mut found, mut columns) = ([None; ELEMENTS.len()], 0);
+    let mut found = [None; ELEMENTS.len()];
+    let mut columns = 0;
     for word in words(format) {
         let Some(element) =
             ELEMENTS.iter().position(|name| word.eq_ignore_ascii_case(name.as_bytes()))

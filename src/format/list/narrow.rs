@@ -57,8 +57,10 @@ impl NarrowLayout {
         let text = text.first_chunk::<WINDOW>()?;
         let [digits, points, gaps] = self.classify(text);
         let len = (digits | points | gaps).trailing_ones() as usize % 64;
-        let (ending, within) = (ending_len(&text[len..len + 2]), (1 << len) - 1);
-        let (solid, points) = ((digits | points) & within, points & within);
+        let ending = ending_len(&text[len..len + 2]);
+        let within = (1 << len) - 1;
+        let solid = (digits | points) & within;
+        let points = points & within;
         let (mut starts, mut stops) = (solid & !(solid << 1), !solid & solid << 1);
         let columns = 2 + u32::from(self.has_length);
         if ending == 0
@@ -87,7 +89,8 @@ impl NarrowLayout {
     fn classify(self, text: &[u8; WINDOW]) -> [u64; 3] {
         let mut masks = [0; 3];
         for (index, &chunk) in text[..ROW_BYTES].as_chunks::<16>().0.iter().enumerate() {
-            let (bytes, all) = (u8x16::new(chunk), u8x16::splat);
+            let bytes = u8x16::new(chunk);
+            let all = u8x16::splat;
             let values = bytes - all(b'0');
             let tests = [
                 values.min(all(9)).cmp_eq(values),
@@ -136,7 +139,9 @@ mod tests {
 
     #[test]
     fn a_narrow_row_has_the_values_of_the_general_rule() {
-        let (mut random, mut cells, mut taken) = (Random::new(22, 0), Fields::default(), 0);
+        let mut random = Random::new(22, 0);
+        let mut cells = Fields::default();
+        let mut taken = 0;
         for _ in 0..40_000 {
             let (separator, gap) =
                 [(Separator::Blanks, " "), (Separator::Byte(b','), ",")][random.below(2)];

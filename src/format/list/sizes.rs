@@ -71,7 +71,8 @@ impl<'a> SizeLine<'a> {
     }
 
     fn of_one_number(&self, listed: &Listed, k: usize) -> Result<Meaning> {
-        let (number, seen) = (self.vertices, listed.distinct_labels());
+        let number = self.vertices;
+        let seen = listed.distinct_labels();
         match (listed.is_within(number), listed.has_edges(number)) {
             _ if number == seen => Ok(Meaning::Nothing),
             // As n, it would leave most vertices without an edge.
@@ -92,7 +93,8 @@ impl<'a> SizeLine<'a> {
 
     /// `as_edge` says why the line is no edge.
     fn of_two_numbers(&self, m: i64, listed: &Listed, as_edge: &str) -> Result<Meaning> {
-        let (n, rows) = (self.vertices, listed.edges.len());
+        let n = self.vertices;
+        let rows = listed.edges.len();
         let fault = if !listed.has_edges(m) {
             let hint = if (rows as i64) < m { "; is the file truncated?" } else { "" };
             format!("gives {m} edges, but {rows} follow{hint}")
@@ -111,7 +113,8 @@ impl<'a> SizeLine<'a> {
     }
 
     fn of_row(&self, m: i64, listed: &Listed) -> Result<Meaning> {
-        let (n, text) = (self.vertices, quoted(self.line.text));
+        let n = self.vertices;
+        let text = quoted(self.line.text);
         if listed.edges.is_empty() {
             return Ok(Meaning::Row);
         }

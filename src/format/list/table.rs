@@ -55,7 +55,8 @@ impl<'a> Table<'a> {
     pub fn detect(text: &'a [u8]) -> Option<Self> {
         let mut lines = Lines::new(text);
         let cells = &mut Fields::default();
-        let (mut above, mut worded) = (Vec::new(), Vec::new());
+        let mut above = Vec::new();
+        let mut worded = Vec::new();
         let mut comment = None;
         while above.len() <= MOST_TITLE_ROWS {
             let onwards = lines.clone();

@@ -16,9 +16,11 @@ impl Name {
     /// Of a text that is known to be short.
     #[inline]
     pub const fn short(text: &[u8]) -> Self {
-        let (mut word, mut at) = (0, 0);
+        let mut word = 0;
+        let mut at = 0;
         while at < text.len() {
-            (word, at) = (word << 8 | text[at] as u64, at + 1);
+            word = word << 8 | text[at] as u64;
+            at = at + 1;
         }
         Self(word)
     }

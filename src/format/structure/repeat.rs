@@ -73,7 +73,8 @@ impl Repeat {
         if names.is_empty() {
             self.names.extend(BACKBONE.map(|name| Name::short(name.as_bytes())));
         }
-        let (names, len) = (&self.names, self.names.len());
+        let names = &self.names;
+        let len = self.names.len();
         self.bonds.clear();
         self.bonds.extend(
             (0..len)

@@ -135,12 +135,17 @@ impl Sites {
         self.molecule_numbers.clear();
         self.placeholders.clear();
         self.repeat.reset(atoms);
-        (self.all_models, self.entry, self.first_model) = (all_models, 0, None);
-        (self.models_left_out, self.has_spheres, self.has_occupancies) = (false, false, false);
+        self.all_models = all_models;
+        self.entry = 0;
+        self.first_model = None;
+        self.models_left_out = false;
+        self.has_spheres = false;
+        self.has_occupancies = false;
     }
 
     pub fn begin_entry(&mut self) {
-        (self.entry, self.first_model) = (self.entry + 1, None);
+        self.entry += 1;
+        self.first_model = None;
     }
 
     /// Takes note of any atom. Returns its slot if it is to be [added](Self::add).
@@ -154,7 +159,8 @@ impl Sites {
             }
             self.chain = self.chain_number(key, self.list.len());
         }
-        let (chain, atom) = (&mut self.chains[self.chain as usize], Name::of_atom(atom));
+        let chain = &mut self.chains[self.chain as usize];
+        let atom = Name::of_atom(atom);
         chain.atoms += 1;
         chain.phosphates += usize::from(atom == PHOSPHORUS);
         chain.sugars += usize::from(atom == SUGAR_OXYGEN);

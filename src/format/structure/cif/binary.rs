@@ -11,7 +11,8 @@ use crate::format::structure::sites::{Sites, is_coordinate, parse_coordinate};
 use crate::format::text::{name, quoted, whole};
 
 pub fn read(bytes: &[u8], sites: &mut Sites) -> Result<()> {
-    let (mut decoder, mut rest) = (ColumnDecoder::new(bytes.len()), bytes);
+    let mut decoder = ColumnDecoder::new(bytes.len());
+    let mut rest = bytes;
     // Files may be concatenated, or padded.
     while rest.iter().any(|&byte| byte != 0 && !byte.is_ascii_whitespace()) {
         let Some((file, after)) = MessagePack::split(rest) else {
@@ -109,7 +110,8 @@ impl Column {
 
     /// Takes numbers as texts.
     fn spell(&mut self, numbers: impl Iterator<Item = Option<i64>>) {
-        let (mut known, mut last) = (HashMap::new(), (None, u32::MAX));
+        let mut known = HashMap::new();
+        let mut last = (None, u32::MAX);
         for number in numbers {
             if number != last.0 {
                 let index = number.map_or(u32::MAX, |number| {

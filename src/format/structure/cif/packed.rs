@@ -14,7 +14,8 @@ pub struct MessagePack<'a>(&'a [u8]);
 impl<'a> MessagePack<'a> {
     /// The value that `bytes` start with, if it is whole, and the bytes after it.
     pub fn split(mut bytes: &'a [u8]) -> Option<(Self, &'a [u8])> {
-        let (value, mut pending) = (Self(bytes), 1u64);
+        let value = Self(bytes);
+        let mut pending = 1u64;
         while pending > 0 {
             let rest = &mut bytes;
             let (values, len) = match Marker::from_u8(*rest.first()?) {

@@ -336,7 +336,8 @@ mod tests {
     /// A comment sends a line to the general rule.
     #[test]
     fn plain_rows_give_the_sites_of_the_general_rule() {
-        let (mut random, mut verdicts) = (Random::new(32, 0), [0; 2]);
+        let mut random = Random::new(32, 0);
+        let mut verdicts = [0; 2];
         let tags =
             ["label_atom_id", "auth_seq_id", "Cartn_x", "Cartn_y", "Cartn_z", "label_alt_id"];
         let odd =

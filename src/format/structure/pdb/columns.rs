@@ -160,14 +160,17 @@ fn keeps_its_columns(line: &[u8], must_align_right: bool) -> bool {
 /// Three numbers, and what follows them.
 fn split_point(mut rest: &[u8]) -> Option<([&[u8]; 3], &[u8])> {
     let digits = |text: &[u8]| text.iter().take_while(|byte| byte.is_ascii_digit()).count();
-    let (mut point, mut all_standard, mut any_parted) = ([&rest[..0]; 3], true, false);
+    let mut point = [&rest[..0]; 3];
+    let mut all_standard = true;
+    let mut any_parted = false;
     for cell in &mut point {
         rest = rest.trim_ascii_start();
         let (_, mut len) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
         let fraction = rest[..len].iter().position(|&byte| byte == b'.')? + 1;
         match rest.get(len) {
             Some(b'.') if digits(&rest[fraction..]) > DECIMALS => {
-                (len, any_parted) = (fraction + DECIMALS, true);
+                len = fraction + DECIMALS;
+                any_parted = true;
             }
             None | Some(b'-' | ..=b' ') => {}
             _ => return None,
@@ -192,7 +195,8 @@ fn has_names_in_columns(head: &[u8]) -> bool {
 /// The atom's name and then its residue's, any chain id, and the number. `shifted` is the record
 /// with its serial number cut to size, where an alternate location shows by its column.
 fn names_between_blanks<'a>(names: &'a [u8], shifted: &'a [u8]) -> Option<(&'a [u8], Labels<'a>)> {
-    let (mut words, mut labels) = (Vec::from_iter(words(names)), Labels::default());
+    let mut words = Vec::from_iter(words(names));
+    let mut labels = Labels::default();
     let has_digit = |word: &[u8]| word.iter().any(u8::is_ascii_digit);
     if let [.., number, code @ [b'A'..=b'Z']] = words[..]
         && has_digit(number)

@@ -61,7 +61,8 @@ fn cleaned(line: &[u8]) -> Cow<'_, [u8]> {
     if line.is_ascii() && !line.contains(&ESCAPE) {
         return line.into();
     }
-    let (mut plain, mut rest) = (Vec::new(), line);
+    let mut plain = Vec::new();
+    let mut rest = line;
     loop {
         rest = match rest {
             [] => return plain.into(),
@@ -97,7 +98,8 @@ pub fn has_atom(text: &[u8]) -> Option<bool> {
 
 pub fn read(text: &[u8], sites: &mut Sites) -> Result<()> {
     let mut reader = PdbReader::new(sites);
-    let (mut lines, mut has_next_entry) = (Lines::new(text), false);
+    let mut lines = Lines::new(text);
+    let mut has_next_entry = false;
     while let Some(line) = lines.next() {
         let line = line?;
         if line.number % LINES_BETWEEN_CANCEL_CHECKS == 0 {
@@ -165,7 +167,8 @@ impl<'s> PdbReader<'s> {
         }
         match kind(line) {
             RecordKind::Atom | RecordKind::Hetero if self.is_past_first_model => {
-                (self.model_has_atoms, self.sites.models_left_out) = (true, true);
+                self.model_has_atoms = true;
+                self.sites.models_left_out = true;
             }
             kind @ (RecordKind::Atom | RecordKind::Hetero) => {
                 self.model_has_atoms = true;
@@ -254,7 +257,8 @@ impl<'s> PdbReader<'s> {
         if kind == RecordKind::Atom && std::mem::take(&mut self.is_after_chain_end) {
             self.closed.remove(&self.last_chain);
         }
-        let (labels, names) = (&atom.labels, &mut self.sites.names);
+        let labels = &atom.labels;
+        let names = &mut self.sites.names;
         let site = Site {
             point,
             slot: slot as u8,
