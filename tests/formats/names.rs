@@ -85,6 +85,18 @@ fn a_name_may_have_blanks_or_commas_where_they_part_no_cells() {
 }
 
 #[test]
+fn an_edge_between_i_and_j_is_no_header_of_the_rows_below_it() {
+    let letter: Naming = |vertex| NAMINGS[0](vertex + 7);
+    for tail in ["", ",red"] {
+        assert_has_every_edge(
+            &rows(|a, b, _| format!("{},{}{tail}", letter(a), letter(b))),
+            letter,
+            false,
+        );
+    }
+}
+
+#[test]
 fn results_and_files_keep_the_names() {
     let text = rows(|a, b, d| format!("n{a} n{b} {d}"));
     let instance = only(read(&text));
@@ -179,6 +191,9 @@ fn a_line_that_may_be_a_title_or_an_edge_is_quoted() {
             assert_fails(&results, Status::Invalid, words);
         }
     }
+    let above_header =
+        read(format!("z i 1.5\nfrom to dist\n{}", letters(|a, b, d| format!("{a} {b} {d}"))));
+    assert_fails(&above_header, Status::Invalid, "'z i 1.5' may be a title or an edge");
     // What the messages advise.
     for header in ["# i j", "from to"] {
         assert_eq!(only(read(format!("{header}\n{named}"))).template().n(), 6);

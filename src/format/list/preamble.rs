@@ -23,8 +23,7 @@ pub fn read(
 ) -> Result<()> {
     let cells = &mut Fields::default();
     let is_edge = |line, rows: &Rows, cells: &mut Fields| {
-        let names = layout.names_of(line, cells);
-        layout.columns == 2 && names.iter().flatten().any(|name| rows.names.contains(name))
+        layout.lengths == Lengths::Absent && has_known_name(line, layout, rows, cells)
     };
     let header_line = header.filter(|header| header.names_columns()).map(|header| header.line);
     let header_line = header_line.filter(|&number| {
@@ -40,17 +39,16 @@ pub fn read(
             is_below_edge = true;
             continue;
         }
-        let is_data = match header_line {
-            // Alone on its line, a pair such as `node1 node2` may be an edge after all.
-            Some(number)
-                if number == line.number
-                    && (layout.columns > 2 || header::is_header(line, cells)) =>
-            {
-                false
-            }
-            Some(number) if number > line.number => starts_as_row(line, layout, rows, cells),
-            _ => starts_as_row(line, layout, rows, cells) || is_like_row(line, layout, rows, cells),
-        };
+        // Alone on its line, a pair such as `node1 node2` may be an edge after all.
+        if header_line == Some(line.number)
+            && (layout.columns > 2 || header::is_header(line, cells))
+        {
+            continue;
+        }
+        // Above a header, a title is so likely that only the ends can speak against it.
+        let is_data = starts_as_row(line, layout, rows, cells)
+            || has_known_name(line, layout, rows, cells)
+            || header_line <= Some(line.number) && is_like_row(line, layout, rows, cells);
         if is_data {
             return Err(match rows.read_row(layout, line) {
                 Ok(()) => title_or_edge(line),
@@ -101,6 +99,11 @@ fn header_or_edge(line: Line) -> Error {
         .at_line(line.number)
 }
 
+/// Whether it has the shape of a row, and one of the list's names at an end.
+fn has_known_name(line: Line, layout: &Layout, rows: &Rows, cells: &mut Fields) -> bool {
+    layout.names_of(line, cells).iter().flatten().any(|name| rows.names.contains(name))
+}
+
 /// A value, or one of the list's names.
 fn is_known(cell: &[u8], rows: &Rows) -> bool {
     is_value(cell) || rows.names.contains(cell)
@@ -112,14 +115,13 @@ fn starts_as_row(line: Line, layout: &Layout, rows: &Rows, cells: &mut Fields) -
         let columns = separator.count(line, cells);
         let cell = |at| cells.get(line.text, at);
         let is_as_rows = separator == layout.separator && columns == layout.columns;
+        let ends = if is_as_rows { layout.ends } else { [0, 1] };
         match columns {
             0 => false,
             // An entry's id, such as 2e12, may pass for a number.
             1 if is_entry_id(cell(0)) => rows.names.contains(cell(0)),
             1 => is_known(cell(0), rows),
-            _ => if is_as_rows { layout.ends } else { [0, 1] }
-                .iter()
-                .all(|&at| is_known(cell(at), rows)),
+            _ => ends.iter().all(|&at| is_known(cell(at), rows)),
         }
     };
     let text = trim(line.text);

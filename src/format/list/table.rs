@@ -117,40 +117,44 @@ impl<'a> Candidate<'a, '_> {
         })
     }
 
-    /// The table that it starts as a row with a name. Much else has that shape, so more must hold.
+    /// The table that it starts as a row with a name.
     fn named(&self, cells: &mut Fields) -> Option<Table<'a>> {
-        if !self.worded.iter().any(|&line| header::stem_of_ends(line, cells).is_some())
-            && (header::stem_of_ends(self.line, cells).is_some()
-                || self.below().take(SAMPLE_ROWS).any(|line| header::is_header(line, cells)))
-        {
-            return None;
-        }
-        SEPARATORS_OF_NAMES.iter().find_map(|&separator| {
+        let table = SEPARATORS_OF_NAMES.iter().find_map(|&separator| {
             let table = self.table(separator, cells).filter(|table| table.is_named)?;
-            let Ok(layout) = &table.layout else { return Some(table) };
-            let names = layout.names_of(self.line, cells);
-            let has_comma =
-                |at| cells.get(self.line.text, at).iter().any(|byte| b",;".contains(byte));
-            if separator == Separator::Blanks
-                && names != [None; 2]
-                && layout.ends.into_iter().any(has_comma)
-            {
-                return None;
-            }
-            if table.header.as_ref().is_some_and(|header| header.ends.is_some()) {
-                return Some(table);
-            }
-            // Two words alone are more often a title, unless the next row has names like them.
-            let has_number = layout.lengths != Lengths::Absent || names.contains(&None);
-            let next = self.below().take(SAMPLE_ROWS).find(|&line| layout.fits(line, cells));
-            let next = next.map_or([None; 2], |next| layout.names_of(next, cells));
-            let has_blank =
-                |names: [Option<&[u8]>; 2]| names.iter().flatten().any(|it| it.contains(&b' '));
-            let is_like_next = next != [None; 2] && (has_blank(next) || !has_blank(names));
-            let [fitting, others] =
-                self.tally(separator, cells, |line, cells| layout.fits(line, cells));
-            (fitting >= others && (has_number || is_like_next)).then_some(table)
-        })
+            self.is_likely_row(&table, cells).then_some(table)
+        })?;
+        // Until a header has come, this may be one, or a title above one. The preamble decides.
+        let is_before_rows =
+            !self.worded.iter().any(|&line| header::stem_of_ends(line, cells).is_some())
+                && (header::stem_of_ends(self.line, cells).is_some()
+                    || self.below().take(SAMPLE_ROWS).any(|line| header::is_header(line, cells)));
+        (!is_before_rows).then_some(table)
+    }
+
+    /// Much else has the shape of a row with names.
+    fn is_likely_row(&self, table: &Table, cells: &mut Fields) -> bool {
+        let Ok(layout) = &table.layout else { return true };
+        let names = layout.names_of(self.line, cells);
+        let has_comma = |at| cells.get(self.line.text, at).iter().any(|byte| b",;".contains(byte));
+        if layout.separator == Separator::Blanks
+            && names != [None; 2]
+            && layout.ends.into_iter().any(has_comma)
+        {
+            return false;
+        }
+        if table.header.as_ref().is_some_and(|header| header.ends.is_some()) {
+            return true;
+        }
+        // Two words alone are more often a title, unless the next row has names like them.
+        let has_number = layout.lengths != Lengths::Absent || names.contains(&None);
+        let next = self.below().take(SAMPLE_ROWS).find(|&line| layout.fits(line, cells));
+        let next = next.map_or([None; 2], |next| layout.names_of(next, cells));
+        let has_blank =
+            |names: [Option<&[u8]>; 2]| names.iter().flatten().any(|it| it.contains(&b' '));
+        let is_like_next = next != [None; 2] && (has_blank(next) || !has_blank(names));
+        let [fitting, others] =
+            self.tally(layout.separator, cells, |line, cells| layout.fits(line, cells));
+        fitting >= others && (has_number || is_like_next)
     }
 
     fn table(&self, separator: Separator, cells: &mut Fields) -> Option<Table<'a>> {
