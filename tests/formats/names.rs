@@ -87,6 +87,9 @@ fn a_name_may_have_blanks_or_commas_where_they_part_no_cells() {
 #[test]
 fn an_edge_between_i_and_j_is_no_header_of_the_rows_below_it() {
     let letter: Naming = |vertex| NAMINGS[0](vertex + 7);
+    // Only the last edge above `u v` ties those before it to the rest.
+    let path = only(read_with("z y\ny u\nv a\nu v\na b\nb c\n", &options(|o| o.k = 1)));
+    assert_eq!(path.template().n(), 7);
     for tail in ["", ",red"] {
         assert_has_every_edge(
             &rows(|a, b, _| format!("{},{}{tail}", letter(a), letter(b))),

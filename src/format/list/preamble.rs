@@ -22,23 +22,10 @@ pub fn read(
     rows: &mut Rows,
 ) -> Result<()> {
     let cells = &mut Fields::default();
-    let is_edge = |line, rows: &Rows, cells: &mut Fields| {
-        layout.lengths == Lengths::Absent && has_known_name(line, layout, rows, cells)
-    };
+    let others = read_edges(lines, layout, rows, cells)?;
     let header_line = header.filter(|header| header.names_columns()).map(|header| header.line);
-    let header_line = header_line.filter(|&number| {
-        !lines.iter().any(|&line| line.number == number && is_edge(line, rows, cells))
-    });
-    let mut is_below_edge = false;
-    for &line in lines {
-        if is_edge(line, rows, cells) {
-            if !is_below_edge && header::is_header(line, cells) {
-                return Err(header_or_edge(line));
-            }
-            rows.read_row(layout, line)?;
-            is_below_edge = true;
-            continue;
-        }
+    let header_line = header_line.filter(|&number| others.iter().any(|line| line.number == number));
+    for line in others {
         // Alone on its line, a pair such as `node1 node2` may be an edge after all.
         if header_line == Some(line.number)
             && (layout.columns > 2 || header::is_header(line, cells))
@@ -57,6 +44,27 @@ pub fn read(
         }
     }
     Ok(())
+}
+
+/// Where the rows are words alone, reads each line that shares a name with them. Returns the others.
+fn read_edges<'a>(
+    lines: &[Line<'a>],
+    layout: &Layout,
+    rows: &mut Rows,
+    cells: &mut Fields,
+) -> Result<Vec<Line<'a>>> {
+    let mut others = lines.to_vec();
+    let mut edges = Vec::new();
+    while layout.lengths == Lengths::Absent
+        && let Some(at) = others.iter().position(|&line| has_known_name(line, layout, rows, cells))
+    {
+        rows.read_row(layout, others[at])?;
+        edges.push(others.remove(at));
+    }
+    match edges.into_iter().min_by_key(|line| line.number) {
+        Some(first) if header::is_header(first, cells) => Err(header_or_edge(first)),
+        _ => Ok(others),
+    }
 }
 
 /// Fails if a row is more likely a slip or a title than an edge: among numbers, one with a name that
