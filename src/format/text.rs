@@ -240,6 +240,7 @@ pub fn parse_number(field: &[u8]) -> Option<f64> {
 
 #[cold]
 fn parse_respelled(field: &[u8]) -> Option<f64> {
+    field.iter().find(|byte| matches!(byte, b',' | b'd' | b'D'))?;
     let mut respelled = [0; 64];
     let respelled = respelled.get_mut(..field.len())?;
     for (plain, &byte) in respelled.iter_mut().zip(field) {

@@ -4,7 +4,7 @@ use memchr::memchr2;
 
 use crate::error::{Error, error};
 use crate::format::cutter::{Delimiter, Stretch};
-use crate::format::text::{is_blank, is_comment, line_ending, trim};
+use crate::format::text::{ending_len, is_blank, is_comment, line_ending, trim};
 use crate::limits::MAX_JSON_BYTES;
 
 #[derive(Default)]
@@ -79,7 +79,7 @@ fn opens_array(rest: &[u8], is_last: bool) -> Option<bool> {
     next.map(|byte| matches!(byte, b'{' | b'[' | b']')).or(is_last.then_some(true))
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Extent {
     len: usize,
     line_endings: u64,
@@ -93,65 +93,113 @@ struct Extent {
 /// That shows once an object stands where no value can. If the others `may_be_indented`, so may that.
 fn object_extent(text: &[u8], is_last: bool, may_be_indented: bool) -> Option<Extent> {
     let mut brackets = Brackets::default();
-    let mut lexer = Lexer::default();
-    // Up to the last byte that was not blank.
-    let mut solid = Extent { len: 1, line_endings: 0, is_closed: false };
-    // Up to each line that starts an object within it, while that is open; with its depth.
-    let mut inner = Vec::new();
-    // If it is broken, the next instance most likely starts with the first of those; or, where its
-    // keys start lines too, with the one that has just closed.
-    let (mut first, mut just_closed) = (None, None);
-    let mut has_flush_keys = false;
-    for (at, &byte) in text.iter().enumerate() {
-        let is_flush = lexer.is_at_line_start;
-        let is_token = lexer.pass(byte);
-        if is_blank(byte) {
-            continue;
-        }
-        let starts_line = is_flush || may_be_indented && lexer.endings > solid.line_endings;
-        has_flush_keys |= starts_line && byte == b'"';
-        if starts_line && byte == b'{' {
-            if !brackets.expect_value_after(text[solid.len - 1]) {
-                return first.or(just_closed).or(Some(solid));
+    let mut cuts = Cuts::default();
+    let mut line_start = 0;
+    let mut line_endings = 0;
+    let mut at = 0;
+    while let Some(plain) = text[at..].iter().position(|&byte| IS_MARK[usize::from(byte)]) {
+        at += plain;
+        let byte = text[at];
+        let starts_line = || {
+            let indent = &text[line_start..at];
+            line_start > 0
+                && (indent.is_empty() || may_be_indented && indent.trim_ascii().is_empty())
+        };
+        match byte {
+            b'\n' | b'\r' => {
+                cuts.pass_line(&text[..at], line_start, line_endings);
+                at += ending_len(&text[at..]);
+                line_start = at;
+                line_endings += 1;
+                continue;
             }
-            first = first.or((!has_flush_keys).then_some(solid));
-            inner.push((brackets.objects, solid));
+            b'"' => {
+                cuts.has_flush_keys |= starts_line();
+                at += string_len(&text[at..]);
+                continue;
+            }
+            b'{' if starts_line() => {
+                if !brackets.expect_value_after(text[cuts.lines.len.max(1) - 1]) {
+                    return Some(cuts.best());
+                }
+                cuts.open(brackets.objects);
+            }
+            _ => {}
         }
-        solid = Extent { len: at + 1, line_endings: lexer.endings, is_closed: false };
-        if is_token && brackets.pass(byte) {
-            return Some(Extent { is_closed: true, ..solid });
+        at += 1;
+        if brackets.pass(byte) {
+            return Some(Extent { len: at, line_endings, is_closed: true });
         }
-        just_closed =
-            inner.pop_if(|(depth, _)| *depth == brackets.objects).map(|(_, before)| before);
+        if byte == b'}' {
+            cuts.close(brackets.objects, at);
+        }
     }
-    if is_last {
-        return first.or(just_closed).or(Some(solid));
-    }
-    first.filter(|_| text.len() >= MAX_JSON_BYTES)
+    cuts.pass_line(text, line_start, line_endings);
+    if is_last { Some(cuts.best()) } else { cuts.first.filter(|_| text.len() >= MAX_JSON_BYTES) }
 }
 
-/// Follows the strings and the lines of a text. No string runs past its line.
+/// The bytes that matter outside a string.
+static IS_MARK: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut marks: &[u8] = b"{}[]\"\n\r";
+    while let [mark, rest @ ..] = marks {
+        table[*mark as usize] = true;
+        marks = rest;
+    }
+    table
+};
+
+/// Of the one that starts `text`. None runs past its line.
+#[inline]
+fn string_len(text: &[u8]) -> usize {
+    let mut is_escaped = false;
+    for (at, &byte) in text.iter().enumerate().skip(1) {
+        match byte {
+            b'\n' | b'\r' => return at,
+            b'"' if !is_escaped => return at + 1,
+            _ => is_escaped = byte == b'\\' && !is_escaped,
+        }
+    }
+    text.len()
+}
+
+/// Where an object ends if it proves to be broken: before some inner object that starts a line.
 #[derive(Default)]
-struct Lexer {
-    in_string: bool,
-    is_escaped: bool,
-    is_at_line_start: bool,
-    is_after_return: bool,
-    endings: u64,
+struct Cuts {
+    /// Up to the last line so far that is not blank.
+    lines: Extent,
+    /// Before the first such object.
+    first: Option<Extent>,
+    /// Whether keys start lines too. The first then says little, and the one that has just closed is taken.
+    has_flush_keys: bool,
+    /// Before each that is open, with its depth.
+    open: Vec<(usize, Extent)>,
+    /// Before the last to close, with its end.
+    closed: Option<(usize, Extent)>,
 }
 
-impl Lexer {
-    /// Returns whether `byte` lies outside the strings, or opens one.
-    #[inline]
-    fn pass(&mut self, byte: u8) -> bool {
-        let was_in_string = self.in_string;
-        self.is_at_line_start = matches!(byte, b'\n' | b'\r');
-        self.endings += u64::from(byte == b'\r' || byte == b'\n' && !self.is_after_return);
-        self.is_after_return = byte == b'\r';
-        self.in_string ^= byte == b'"' && !self.is_escaped;
-        self.in_string &= !self.is_at_line_start;
-        self.is_escaped = self.in_string && byte == b'\\' && !self.is_escaped;
-        !was_in_string
+impl Cuts {
+    /// The line is the end of `text`, from `start` on.
+    fn pass_line(&mut self, text: &[u8], start: usize, line_endings: u64) {
+        if let Some(last) = text[start..].iter().rposition(|&byte| !is_blank(byte)) {
+            self.lines = Extent { len: start + last + 1, line_endings, is_closed: false };
+        }
+    }
+
+    fn open(&mut self, depth: usize) {
+        self.first = self.first.or((!self.has_flush_keys).then_some(self.lines));
+        self.open.push((depth, self.lines));
+    }
+
+    fn close(&mut self, depth: usize, end: usize) {
+        self.closed = self.open.pop_if(|open| open.0 == depth).map(|(_, before)| (end, before));
+    }
+
+    fn best(&self) -> Extent {
+        let just_closed = self.closed.filter(|&(end, _)| end == self.lines.len);
+        let best = self.first.or(just_closed.map(|(_, before)| before)).unwrap_or(self.lines);
+        // Even if mapped bytes have changed to blanks.
+        Extent { len: best.len.max(1), ..best }
     }
 }
 
@@ -164,14 +212,13 @@ struct Brackets {
 }
 
 impl Brackets {
-    /// Returns whether `byte` closes the outermost object.
+    /// Returns whether the bracket `byte` closes the outermost object.
     #[inline]
     fn pass(&mut self, byte: u8) -> bool {
-        match byte {
-            b'{' | b'[' => self.are_arrays = self.are_arrays << 1 | u128::from(byte == b'['),
-            b'}' | b']' => self.are_arrays >>= 1,
-            _ => return false,
-        }
+        self.are_arrays = match byte {
+            b'{' | b'[' => self.are_arrays << 1 | u128::from(byte == b'['),
+            _ => self.are_arrays >> 1,
+        };
         self.objects =
             (self.objects + usize::from(byte == b'{')).saturating_sub(usize::from(byte == b'}'));
         self.objects == 0

@@ -22,7 +22,11 @@ pub enum Vertex<'a> {
 impl<'a> Vertex<'a> {
     #[inline(always)]
     pub fn parse(cell: &'a [u8]) -> Option<Self> {
-        match parse_label(cell) {
+        let label = cell
+            .first()
+            .filter(|first| !first.is_ascii_alphabetic())
+            .and_then(|_| parse_label(cell));
+        match label {
             Some(number) if !NAME_LABELS.contains(&number) => Some(Self::Number(number)),
             Some(_) => Some(Self::Name(cell)),
             // Among blanks, `5,` is a number with a decimal comma, and `A,` must read alike.

@@ -52,22 +52,22 @@ fn read_text(
     read(text, sites)
 }
 
-/// Files of restraints may start with a header too.
+/// Files of restraints may start with a header too, so that is sure only under the right name.
 fn test_pdb(head: &mut Head) -> Likeness {
     if !head.is_text() {
         return Likeness::No;
     }
+    if strip_keyword(head.start(), "HEADER    ").is_some() {
+        let is_sure =
+            head.has_extension(PDB.extensions) || pdb::has_atom(head.start()) == Some(true);
+        return if is_sure { Likeness::Surely } else { Likeness::Perhaps };
+    }
     let mut has_atom = None;
-    let has_header = strip_keyword(head.start(), "HEADER    ").is_some();
     head.until(FURTHEST_BYTES, |text| {
         has_atom = pdb::has_atom(text);
-        has_atom.is_some() || has_header
+        has_atom.is_some()
     });
-    if has_header && has_atom != Some(true) {
-        Likeness::Perhaps
-    } else {
-        (has_atom == Some(true)).into()
-    }
+    (has_atom == Some(true)).into()
 }
 
 /// NMR-STAR and NEF have the same syntax.
