@@ -90,6 +90,8 @@ fn an_edge_between_i_and_j_is_no_header_of_the_rows_below_it() {
     // Only the last edge above `u v` ties those before it to the rest.
     let path = only(read_with("z y\ny u\nv a\nu v\na b\nb c\n", &options(|o| o.k = 1)));
     assert_eq!(path.template().n(), 7);
+    let declared = read_with("from from\na b\nb c\n", &options(|o| o.k = 1));
+    assert_fails(&declared, Status::NoOrder, "vertex from has 0 neighbours");
     for tail in ["", ",red"] {
         assert_has_every_edge(
             &rows(|a, b, _| format!("{},{}{tail}", letter(a), letter(b))),

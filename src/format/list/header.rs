@@ -233,7 +233,8 @@ pub fn stem_of_ends(line: Line, cells: &mut Fields) -> Option<String> {
         let names = words(separator, line, cells)?;
         let known = pairs(&names, &END_NAMES).chain(pairs(&names, &LOOSE_END_NAMES)).next();
         let [first, second] = known.unwrap_or([0, 1]).map(|at| stem(names.get(at)?));
-        let are_twins = first == second && first.as_ref()?.len() >= SHORTEST_STEM;
+        let are_twins =
+            names[0] != names[1] && first == second && first.as_ref()?.len() >= SHORTEST_STEM;
         first.filter(|_| known.is_some() || are_twins)
     })
 }
