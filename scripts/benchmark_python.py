@@ -60,6 +60,21 @@ def batches(binary: Path, scratch: Path) -> None:
     table("A million small instances", ["work", "ns", "over the command"], rows)
 
 
+def lines(scratch: Path) -> None:
+    instances = ddgp.generate("random", 9, 2, pruning=3, count=10**5)
+    graphs = [networkx.Graph(instance.edges.tolist()) for instance in instances]
+    strings = [networkx.to_graph6_bytes(graph, header=False).decode() for graph in graphs]
+    file = scratch / "graphs.g6"
+    file.write_text("".join(strings))
+    calls: dict[str, Call] = {
+        "`count_files`, on a graph6 file": lambda: ddgp.count_files(file, k=2, orders="any", threads=1),
+        "`count_graphs`, on its lines": lambda: ddgp.count_graphs(strings, k=2, threads=1),
+        "`count_graphs`, on NetworkX graphs": lambda: ddgp.count_graphs(graphs, k=2, threads=1),
+    }
+    rows = ([work, f"{cost * 10:.2f}"] for work, cost in zip(calls, seconds(*calls.values()), strict=True))
+    table("10^5 graphs on 9 vertices", ["work", "µs"], rows)
+
+
 def single() -> None:
     def row(n: int) -> list[object]:
         instances = list(ddgp.generate("clique", n, count=2000))
@@ -107,6 +122,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         batches(options.ddgp, Path(scratch))
+        lines(Path(scratch))
     single()
     warnings.filterwarnings("ignore", ".*randomized algorithm")
     rows = [beside_pyrigi(*case) for case in [(2, 12, 8, 100), (2, 32, 40, 50), (3, 12, 8, 50)]]

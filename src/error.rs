@@ -127,6 +127,11 @@ impl Error {
         Self(Fault { status, message, advice: Vec::new(), position, cause: None }.into())
     }
 
+    /// For a caller's own work in a batch, to give an instance the status [`Invalid`](Status::Invalid).
+    pub fn invalid(message: impl Display) -> Self {
+        Self::new(Status::Invalid, message)
+    }
+
     /// The kind of failure; never [`Status::Ok`].
     pub fn status(&self) -> Status {
         self.0.status

@@ -2,14 +2,20 @@
 //!
 //! ## Where to start in the API
 //!
-//! | to | use |
-//! |---|---|
-//! | Make an instance | [`Template::new`], [`Template::from_edges`], [`Graph`], [`Recipe`], [`Reader`] |
-//! | Count it | [`count()`], [`count_many`], [`count_bounds`], [`Counter`] |
-//! | Get coordinates | [`realize`], [`solve`], [`Realizations`] |
-//! | Make it unique | [`augment()`] |
-//! | Check or understand a count | [`verify`], [`Reflections`], [`Explanation`], [`paper`] |
-//! | Do what a command does, or any work on a batch | [`batch`] |
+//! An [`Ordered`] is an instance in a lateration order. [`Graph::order`], [`Recipe::ordered`] and
+//! [`Reader::read_ordered`] make one, and a [`Batch`](batch::Batch) holds many.
+//!
+//! | to | one instance | many |
+//! |---|---|---|
+//! | Count | [`count_bounds`] | [`Batch::count_each`](batch::Batch::count_each) |
+//! | Get coordinates | [`realize`] | [`Batch::solve`](batch::Batch::solve) |
+//! | Make it unique | [`augment()`] | [`Batch::augment`](batch::Batch::augment) |
+//! | Check a count | [`verify_bounds`] | [`Batch::verify`](batch::Batch::verify) |
+//! | Understand a count | [`Explanation`] | |
+//! | Do anything else | | [`Batch::map`](batch::Batch::map) |
+//!
+//! The other calls are these in special cases, and each says which. Most take an [`Instance`] or its
+//! [`Template`], whose predecessors are cliques, as in the [`paper`].
 
 mod augment;
 pub mod batch;

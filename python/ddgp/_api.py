@@ -5,7 +5,7 @@ from ._augment import Augmentation, augment, augment_files
 from ._backbones import backbone, count_backbones
 from ._census import census
 from ._columns import Columns, PlottedColumns
-from ._count import Count, count, count_files, count_pieces
+from ._count import Count, count, count_files, count_graphs, count_pieces
 from ._error import Error
 from ._explain import Explanation, Reflection, explain
 from ._files import read, write
@@ -33,6 +33,7 @@ __all__ = [
     "count",
     "count_backbones",
     "count_files",
+    "count_graphs",
     "count_many",
     "count_pieces",
     "explain",

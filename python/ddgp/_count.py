@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from . import _native
 from ._columns import Columns, count_columns
 from ._files import Source, native_source
-from ._instance import Graph, with_exact_lengths
-from ._types import CountFlags, Unpack, Whole
+from ._instance import Graph, Instance, _names, as_instance, with_exact_lengths
+from ._labels import is_networkx, number
+from ._types import CountFlags, GraphFlags, Unpack, Whole
 
 
 @dataclass(slots=True)
@@ -64,6 +65,33 @@ def count(graph: Graph, k: Whole | None = None, *, largest_part: bool = False) -
     """
     instance = with_exact_lengths(graph, k, None, largest_part)
     return Count(*instance._ordered.count(), instance.left_out)
+
+
+def count_graphs(graphs: Iterable[Graph | str | bytes], k: Whole | None = None, **flags: Unpack[GraphFlags]) -> Columns:
+    """Counts many graphs in parallel, in any lateration order. One that fails costs only its own row.
+
+    Args:
+        graphs: Each is what `count` takes, or a line of graph6 or sparse6.
+        k: The dimension: 3 by default, or an instance's own.
+        flags: `largest_part`, `order_budget`, `method`, `threads` and `shard`. `orders="cliques"` refuses a graph
+            that has no order with predecessor cliques.
+
+    Returns:
+        The columns of `count_files` with `orders="any"`. An `id` is a graph's position, from 1.
+
+    >>> count_graphs(["C~", "C^", [(0, 1), (1, 2), (2, 0)]], k=2)["count"].tolist()
+    [2, 4, 2]
+    """
+    if isinstance(graphs, str | bytes | Instance) or is_networkx(graphs):
+        raise TypeError("this is one graph or one path; pass a list of graphs, or call count or count_files")
+
+    def convert(graph: Graph) -> object:
+        if isinstance(graph, Instance):
+            return as_instance(graph, k, None, None, False)._ordered
+        ends, vertices, labels = number(graph)
+        return ends, vertices, _names(labels)
+
+    return count_columns(*_native.count_graphs(graphs, convert, {"k": k, **flags}))
 
 
 def count_files(paths: Source, **flags: Unpack[CountFlags]) -> Columns:

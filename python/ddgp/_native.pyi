@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias, final
 
 from numpy.typing import NDArray
@@ -18,6 +18,7 @@ __all__ = [
     "augment_files",
     "census",
     "count_backbones",
+    "count_graphs",
     "count_many",
     "generate",
     "generate_arrays",
@@ -103,6 +104,7 @@ class Writer:
 
 def main(arguments: list[str], python: str) -> int: ...
 def count_many(predecessors: NDArray[Any], pruning: NDArray[Any], flags: _Flags) -> _Table: ...
+def count_graphs(graphs: Iterable[Any], convert: Callable[[Any], object], flags: _Flags) -> _Table: ...
 def count_backbones(frames: NDArray[Any], cutoff: float, join_breaks: bool, flags: _Flags) -> _Table: ...
 def augment_files(source: _Source, shortest: bool, flags: _Flags) -> tuple[_Table, str | None]: ...
 def recipe_count(flags: _Flags) -> int: ...

@@ -62,6 +62,13 @@ class ArrayFlags(RunFlags, total=False):
     method: Method
 
 
+class GraphFlags(ArrayFlags, total=False):
+    """The flags of `ddgp count` that suit graphs."""
+
+    largest_part: bool
+    order_budget: int | float
+
+
 class ReadFlags(RunFlags, total=False):
     """The flags with which the commands read their inputs."""
 

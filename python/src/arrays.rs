@@ -1,27 +1,23 @@
 //! Counting a stack of arrays where it lies, whatever its type and strides.
 
-use std::ops::ControlFlow::{self, Continue};
 use std::ops::Range;
 
-use ddgp::batch::{
-    ArrayShape, CountRow, RunError, RunOptions, Summary, count_arrays, count_graphs,
-};
-use ddgp::{Graph, Method, OrderOptions, Orders};
+use ddgp::batch::{ArrayShape, count_arrays, count_graphs};
+use ddgp::{Graph, OrderOptions, Orders};
 use numpy::ndarray::{ArrayViewMut3, Axis};
 use numpy::{Element, PyArray3, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::background::run;
 use crate::columns::{Counts, Table};
 use crate::failure::Outcome;
-use crate::flags::{Flags, orders};
+use crate::flags::Flags;
+use crate::plan::Plan;
 
 /// Fills a buffer with the values of some layers of a stack, row by row.
 type Layers<'a, T> = &'a (dyn Fn(Range<u64>, &mut [T]) + Sync);
 type Then<'a, T> = &'a dyn Fn(Layers<T>) -> Outcome<Counts>;
-type Visit<'a> = &'a mut (dyn FnMut(CountRow) -> ControlFlow<()> + Send);
 
 /// `None` unless the `stack` holds `E`.
 fn with_layers<E: Element + Copy, T>(
@@ -62,48 +58,6 @@ fn shape_of(py: Python, stack: &Py<PyAny>) -> PyResult<[usize; 3]> {
     stack.getattr(py, "shape")?.extract(py)
 }
 
-struct Plan {
-    layers: usize,
-    orders: Orders,
-    method: Method,
-    options: RunOptions,
-}
-
-impl Plan {
-    fn new(layers: usize, flags: &Bound<PyDict>) -> PyResult<Self> {
-        let mut flags = Flags::new(flags)?;
-        let orders = flags.take("orders", orders)?.unwrap_or_default();
-        let plan = Self { layers, orders, method: flags.method()?, options: flags.run_options()? };
-        flags.finish().map(|()| plan)
-    }
-
-    /// The background thread borrows the arrays itself, so that they outlive a call that is interrupted.
-    fn run(
-        self,
-        py: Python,
-        work: impl FnOnce(Python, &Self) -> Outcome<Counts> + Send + 'static,
-    ) -> Outcome<Table> {
-        let options = self.options.clone();
-        Ok(run(py, &options, move || Python::attach(|py| work(py, &self)))?.into_table(py)?)
-    }
-
-    fn gather(
-        &self,
-        py: Python,
-        count: impl FnOnce(Visit) -> Result<Summary, RunError> + Send,
-    ) -> Outcome<Counts> {
-        py.detach(|| {
-            let mut counts = Counts::new(self.orders);
-            counts.reserve(self.layers)?;
-            count(&mut |row| {
-                counts.push(row);
-                Continue(())
-            })?;
-            Ok(counts)
-        })
-    }
-}
-
 #[pyfunction]
 pub fn count_many<'py>(
     py: Python<'py>,
@@ -114,16 +68,16 @@ pub fn count_many<'py>(
     let ([layers, sets, k], [_, edges, _]) =
         (shape_of(py, &predecessors)?, shape_of(py, &pruning)?);
     let shape = ArrayShape { k, n: k.saturating_add(sets), edges };
-    Plan::new(layers, flags)?.run(
+    Plan::new(Flags::new(flags)?, Orders::Cliques)?.run(
         py,
-        move |py, plan @ &Plan { orders, method, ref options, .. }| {
+        move |py, plan @ &Plan { orders, method, ref options }| {
             with_integers(predecessors.bind(py), &|predecessors| {
                 with_integers(pruning.bind(py), &|pruning| {
                     let read = |indices: Range<u64>, sets: &mut [i64], edges: &mut [[i64; 2]]| {
                         predecessors(indices.clone(), sets);
                         pruning(indices, edges.as_flattened_mut());
                     };
-                    plan.gather(py, |visit| {
+                    plan.gather(py, layers, |visit| {
                         count_arrays(layers as u64, shape, read, orders, method, options, visit)
                     })
                 })
@@ -141,16 +95,19 @@ pub fn count_backbones<'py>(
     flags: &Bound<PyDict>,
 ) -> Outcome<Table<'py>> {
     let ([layers, n, _], ordering) = (shape_of(py, &frames)?, OrderOptions::new(3));
-    Plan::new(layers, flags)?.run(py, move |py, plan @ &Plan { method, ref options, .. }| {
-        with_floats(frames.bind(py), &|frames| {
-            let fill = |index: u64, graph: &mut Graph| {
-                let mut points = vec![[0.0; 3]; n];
-                frames(index..index + 1, points.as_flattened_mut());
-                graph.set_backbone(&points, cutoff, join_breaks)
-            };
-            plan.gather(py, |visit| {
-                count_graphs(layers as u64, fill, &ordering, method, options, visit)
+    Plan::new(Flags::new(flags)?, Orders::Cliques)?.run(
+        py,
+        move |py, plan @ &Plan { method, ref options, .. }| {
+            with_floats(frames.bind(py), &|frames| {
+                let fill = |index: u64, graph: &mut Graph| {
+                    let mut points = vec![[0.0; 3]; n];
+                    frames(index..index + 1, points.as_flattened_mut());
+                    graph.set_backbone(&points, cutoff, join_breaks)
+                };
+                plan.gather(py, layers, |visit| {
+                    count_graphs(layers as u64, fill, &ordering, method, options, visit)
+                })
             })
-        })
-    })
+        },
+    )
 }

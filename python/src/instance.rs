@@ -40,7 +40,7 @@ pub fn edge_count(ordered: &ddgp::Ordered) -> usize {
 }
 
 /// In row-major order.
-fn values<T: numpy::Element + Copy>(array: &PyReadonlyArrayDyn<T>) -> Vec<T> {
+pub fn values<T: numpy::Element + Copy>(array: &PyReadonlyArrayDyn<T>) -> Vec<T> {
     let view = array.as_array();
     view.as_slice().map_or_else(|| view.iter().copied().collect(), <[T]>::to_vec)
 }

@@ -8,7 +8,9 @@ mod columns;
 mod failure;
 mod files;
 mod flags;
+mod graphs;
 mod instance;
+mod plan;
 mod recipes;
 mod reflections;
 
@@ -26,6 +28,8 @@ mod _native {
     use crate::augment::augment_files;
     #[pymodule_export]
     use crate::files::{Instances, Pieces, Writer};
+    #[pymodule_export]
+    use crate::graphs::count_graphs;
     #[pymodule_export]
     use crate::instance::Ordered;
     #[pymodule_export]

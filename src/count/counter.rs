@@ -11,7 +11,7 @@ use super::{paper, sparse};
 use crate::error::Result;
 use crate::instance::{Ordered, Template};
 
-/// Counts one template by [`Method::Structured`]. For many, use [`count_many`](crate::count_many).
+/// [`count_bounds`], for a template: its predecessors are cliques, so the bounds meet.
 ///
 /// ```
 /// // The worked example of the paper.
@@ -26,15 +26,13 @@ pub fn count(template: &Template) -> Count {
     Structured::default().count(template, &mut Sweep::default())
 }
 
-/// Bounds the count of an instance in any order, in near-linear time. With cliques it is [`count`].
+/// Counts the realizations of an instance in any order, in near-linear time: as two bounds, which
+/// most often meet. For many instances, [`Batch::count_each`](crate::batch::Batch::count_each) is faster.
 pub fn count_bounds(ordered: &Ordered) -> CountBounds {
-    match ordered.with_cliques() {
-        Some(instance) => count(&instance.template).into(),
-        None => Branching::default().run(&ordered.0.template),
-    }
+    Counter::default().count_bounds(ordered).expect("the structured method counts every instance")
 }
 
-/// Counts one template after another, in buffers that only grow.
+/// [`count_bounds`] by any [`Method`], in buffers that serve one instance after another.
 ///
 /// Large closures run on the current rayon pool.
 #[derive(Default)]

@@ -9,8 +9,7 @@ use crate::parallel;
 /// More shares than threads even out their work.
 const SHARES_PER_THREAD: usize = 4;
 
-/// Counts `templates` as [`count`](crate::count()) does, on the current rayon pool. Small ones are
-/// counted 256 at a time, which is several times faster.
+/// [`Batch::count_each`](crate::batch::Batch::count_each), for a slice of templates, on the current rayon pool.
 ///
 /// ```
 /// let recipe = ddgp::Recipe::new(ddgp::Family::Glued, 3, 32);

@@ -20,6 +20,15 @@ impl From<Instance> for Ordered {
     }
 }
 
+/// It keeps its order, if that has predecessor cliques.
+impl From<Ordered> for Graph {
+    fn from(Ordered(instance): Ordered) -> Self {
+        let mut graph = Self { instance, stated: Stated::ValidTemplate, ..Self::default() };
+        graph.edges.n = graph.instance.template.n;
+        graph
+    }
+}
+
 /// [`Ordered::with_cliques`], with the reason if there are none.
 impl<'a> TryFrom<&'a Ordered> for &'a Instance {
     type Error = Error;

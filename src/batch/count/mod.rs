@@ -42,7 +42,7 @@ pub struct CountOptions {
 }
 
 impl Batch {
-    /// Writes a CSV row with the counts of each instance.
+    /// Writes the rows of [`Self::count_each`] as CSV.
     ///
     /// # Errors
     ///
@@ -75,7 +75,7 @@ impl Batch {
         journal.finish().map(|()| summary)
     }
 
-    /// Passes `visit` each row of [`Self::count`] as a value, in order, until it breaks off.
+    /// Counts every instance in parallel, and passes `visit` each row, in order, until it breaks off.
     ///
     /// ```
     /// use std::ops::ControlFlow;

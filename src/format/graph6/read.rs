@@ -28,6 +28,18 @@ static PAIRS: [[u32; 2]; 512] = {
     pairs
 };
 
+impl Graph {
+    /// Replaces the graph by one line of graph6 or sparse6, and reuses its memory. Labels count from 0.
+    ///
+    /// # Errors
+    ///
+    /// If the line is in neither format.
+    pub fn set_graph6(&mut self, line: &[u8]) -> Result<()> {
+        self.clear();
+        read(line, self)
+    }
+}
+
 /// Fills the empty `graph`.
 #[inline]
 pub fn read(line: &[u8], graph: &mut Graph) -> Result<()> {
