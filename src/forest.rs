@@ -33,6 +33,11 @@ impl Forest {
         self.links[member as usize]
     }
 
+    #[inline]
+    pub fn prefetch(&self, member: u32) {
+        crate::simd::prefetch(&self.links, member as usize);
+    }
+
     /// Merges the set of `root` into that of `target`.
     #[inline]
     pub fn link(&mut self, root: u32, target: u32) {

@@ -1,7 +1,7 @@
 //! Private kernels, each set up on its input, for `benches/kernels.rs`. Not part of the stable API.
 
 use crate::buckets::Buckets;
-use crate::count::lanes::{Effort, Lanes, Packed};
+use crate::count::lanes::{Effort, Known, Lanes, Packed};
 use crate::count::tile::{TILE_COLUMNS, Tile};
 use crate::gf2::dense::BitMatrix;
 use crate::gf2::sparse::Eliminator;
@@ -15,10 +15,14 @@ pub fn lanes(templates: &[Template], with_ranks: bool) -> impl FnMut() -> bool +
         templates.iter().map(|template| Packed::append(template, &mut bytes)).collect();
     move || {
         lanes
-            .count(&bytes, &packed, if with_ranks { Effort::AllTies } else { Effort::CountAlone })
+            .count(
+                &bytes,
+                &packed,
+                Known::Nothing,
+                if with_ranks { Effort::AllTies } else { Effort::CountAlone },
+            )
             .lane(0)
-            .get(packed[0].branches())
-            .is_some()
+            .is_counted()
     }
 }
 
@@ -34,7 +38,7 @@ pub fn tile(template: &Template) -> impl FnMut() -> usize + use<> {
         .fill(template.n, template.mirrors().flat_map(|(v, set)| set.iter().map(move |&u| (u, v))));
     let roots: Vec<_> = template.mirrors().map(|(root, _)| root).take(TILE_COLUMNS).collect();
     move || {
-        tile.close(&roots, &successors);
+        tile.close(roots.iter().copied(), &successors);
         tile.reached().len()
     }
 }

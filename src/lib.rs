@@ -17,8 +17,10 @@
 //! The other calls are these in special cases, and each says which. Most take an [`Instance`] or its
 //! [`Template`], whose predecessors are cliques, as in the [`paper`].
 
+mod allocator;
 mod augment;
 pub mod batch;
+mod bitset;
 mod buckets;
 mod cancel;
 #[cfg(feature = "cli")]
@@ -48,6 +50,7 @@ mod simd;
 #[cfg(test)]
 mod testing;
 
+pub use allocator::Allocator;
 #[cfg(feature = "scale")]
 pub use augment::plot_unique_cutoffs;
 pub use augment::{Addition, Augmentation, EdgeChoice, augment};

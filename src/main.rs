@@ -3,8 +3,11 @@
 use std::env;
 use std::process::ExitCode;
 
+use ddgp::Allocator;
+use mimalloc::MiMalloc;
+
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Allocator<MiMalloc> = Allocator::new(MiMalloc);
 
 fn main() -> ExitCode {
     ddgp::cli::run(env::args_os(), || env::current_exe().map(std::process::Command::new)).into()

@@ -12,7 +12,9 @@ use bytemuck::{Pod, Zeroable};
 /// an array, it falls back to four scalars now here and now there. The type needs no AVX.
 #[cfg(target_arch = "x86_64")]
 type Register = std::arch::x86_64::__m256i;
-#[cfg(not(target_arch = "x86_64"))]
+#[cfg(target_arch = "aarch64")]
+type Register = [std::arch::aarch64::uint64x2_t; 2];
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 type Register = [u64; 4];
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -52,6 +54,13 @@ impl Bits256 {
     pub fn is_zero(self) -> bool {
         let [a, b, c, d] = self.words();
         a | b | c | d == 0
+    }
+
+    /// Each word by itself.
+    #[inline(always)]
+    pub fn wrapping_sub_words(self, other: Self) -> Self {
+        let (a, b) = (self.words(), other.words());
+        Self::new(std::array::from_fn(|word| a[word].wrapping_sub(b[word])))
     }
 
     #[inline(always)]
@@ -142,7 +151,66 @@ arithmetic!(-, Sub::sub);
 arithmetic!(*, Mul::mul);
 arithmetic!(/, Div::div);
 
-/// Calls `kernel(k)`, with a constant for the usual dimensions so that its loops over K unroll.
+/// Starts to fetch `items[index]` into the cache. The index may be out of range.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has the instruction, which never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: the instruction never faults, and changes no register or memory.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, preserves_flags, readonly));
+    }
+    let _ = address;
+}
+
+/// Visits `items` in order, but reads eight at a time first.
+///
+/// Many processors, and most in the cloud, let no load pass a store whose address is unknown. So a loop
+/// that stores where its item says takes one item at a time, unless it has read the next ones already.
+#[inline(always)]
+pub fn in_eights<T: Copy>(items: &[T], mut visit: impl FnMut(T)) {
+    let (eights, rest) = items.as_chunks::<8>();
+    for &eight in eights {
+        for item in eight {
+            visit(item);
+        }
+    }
+    for &item in rest {
+        visit(item);
+    }
+}
+
+/// Evaluates a kernel with `k` as a constant for the usual dimensions, so that its loops over K unroll.
+macro_rules! unrolled_kernel {
+    ($dimension:expr, |$k:ident| $kernel:expr) => {
+        $crate::simd::unrolled(
+            $dimension,
+            #[inline(always)]
+            |$k| $kernel,
+        )
+    };
+}
+
+/// Evaluates a kernel with the widest instructions that this processor has.
+///
+/// Only inlined code is widened, so what it calls is `#[inline(always)]`, and hot loops are plain
+/// `for` loops: an iterator's `map` or `fold` is not always inlined.
+macro_rules! vectorized_kernel {
+    ($kernel:expr) => {
+        $crate::simd::vectorized(
+            #[inline(always)]
+            || $kernel,
+        )
+    };
+}
+
+pub(crate) use {unrolled_kernel as unrolled, vectorized_kernel as vectorized};
+
 #[inline(always)]
 pub fn unrolled<R>(k: usize, kernel: impl FnOnce(usize) -> R) -> R {
     match k {
@@ -159,22 +227,19 @@ static USE_AVX2: LazyLock<bool> = LazyLock::new(|| {
     let present = is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("popcnt");
     #[cfg(not(target_arch = "x86_64"))]
     let present = false;
     present && std::env::var_os("DDGP_PORTABLE").is_none_or(|value| value != "1")
 });
 
-/// Runs `kernel` with the widest instructions that this processor has.
-///
-/// Only inlined code is widened, so the closure and what it calls are `#[inline(always)]`, and hot
-/// loops are plain `for` loops: an iterator's `map` or `fold` is not always inlined.
 #[inline]
 pub fn vectorized<R>(kernel: impl FnOnce() -> R) -> R {
     if *USE_AVX2 {
         #[cfg(target_arch = "x86_64")]
         {
-            #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
             fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
                 kernel()
             }

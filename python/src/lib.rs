@@ -14,6 +14,11 @@ mod plan;
 mod recipes;
 mod reflections;
 
+use std::alloc::System;
+
+#[global_allocator]
+static ALLOCATOR: ddgp::Allocator<System> = ddgp::Allocator::new(System);
+
 #[pyo3::pymodule]
 mod _native {
     use std::ffi::OsString;

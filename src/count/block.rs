@@ -1,18 +1,17 @@
-//! The diagonal blocks of V that belong to pieces whose cones may overlap.
+//! The diagonal blocks of V that belong to pieces with too many roots to share a tile.
 //!
 //! A mirror's block splits further, by the components of G − C. That of a piece has a column for each
 //! entry, and its rows all arise in the piece's own part. Parts are disjoint, so one pass computes
 //! the signatures of them all. The piece is *tied* if its block has no kernel: no sum of cones is it.
 
-use super::marks::{Context, ENTRY, FEEDS_KNOT, KNOT};
+use super::columns::WIDEST_SHARING;
+use super::marks::{Context, KNOT};
 use crate::buckets::Buckets;
 use crate::gf2::{flip, ones, sparse::Eliminator};
 
 /// A block has up to this many columns, or fewer if n signatures would take more than these bits.
 const WIDEST_BLOCK: usize = 4096;
 const MOST_SIGNATURE_BITS: usize = 1 << 28;
-/// The columns that a block may have at any n.
-const NARROW_BLOCK: usize = 64;
 const NO_BLOCK: u32 = u32::MAX;
 
 /// The columns of one piece.
@@ -30,19 +29,10 @@ impl PieceBlock {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct Entries {
-    all: u32,
-    feeding: u32,
-}
-
 #[derive(Default)]
 pub struct PieceBlocks {
     blocks: Vec<PieceBlock>,
-    /// The pieces with too many entries for a block, ascending.
-    pub too_wide: Vec<u32>,
-    /// For each piece, its entries and then its block.
-    entries: Vec<Entries>,
+    /// For each piece.
     block_of: Vec<u32>,
     /// The signatures, end to end, and where each vertex's starts. Most share their top's.
     signatures: Vec<u64>,
@@ -55,39 +45,53 @@ pub struct PieceBlocks {
 }
 
 impl PieceBlocks {
-    /// Gives a block to each piece with two entries that feed knots. No other's cones can meet.
-    pub fn plan(&mut self, context: Context) {
-        let n = context.template.n;
-        self.entries.clear();
-        self.entries.resize(n, Entries::default());
+    /// Takes from `groups` the wide ones that have a block, and appends those of them that are tied.
+    pub fn take_wide_pieces(
+        &mut self,
+        context: Context,
+        groups: &mut Buckets<u32>,
+        tied: &mut Vec<u32>,
+    ) {
+        let is_wide_piece =
+            |roots: &&[u32]| roots.len() > WIDEST_SHARING && context.is_entry(roots[0]);
+        let wide = groups.iter().filter(is_wide_piece).map(|roots| context.part(roots[0]));
         self.blocks.clear();
-        self.too_wide.clear();
-        self.block_of.clear();
-        self.block_of.resize(n, NO_BLOCK);
-        for &vertex in context.constrained {
-            let (is_entry, feeds) = (context.has(vertex, ENTRY), context.has(vertex, FEEDS_KNOT));
-            let entries = &mut self.entries[context.part(vertex) as usize];
-            entries.all += u32::from(is_entry);
-            entries.feeding += u32::from(is_entry & feeds);
-        }
-        let widest = (MOST_SIGNATURE_BITS / n).clamp(NARROW_BLOCK, WIDEST_BLOCK);
-        for &piece in context.constrained {
-            match self.entries[piece as usize] {
-                Entries { feeding: 0 | 1, .. } => {}
-                Entries { all, .. } if all as usize > widest => self.too_wide.push(piece),
-                Entries { all: columns, .. } => {
-                    self.block_of[piece as usize] = self.blocks.len() as u32;
-                    self.blocks.push(PieceBlock { piece, columns, given: 0 });
-                }
-            }
-        }
-    }
-
-    /// After [`Self::plan`]: eliminates the blocks, and appends the tied pieces.
-    pub fn find_tied(&mut self, context: Context, tied: &mut Vec<u32>) {
+        self.blocks.extend(wide.map(|piece| PieceBlock { piece, columns: 0, given: 0 }));
         if self.blocks.is_empty() {
             return;
         }
+        self.plan(context);
+        let has_block =
+            |roots: &&[u32]| is_wide_piece(roots) && self.block_at(context, roots[0]) != NO_BLOCK;
+        let all = std::mem::take(groups);
+        all.iter()
+            .filter(|roots| !has_block(roots))
+            .for_each(|roots| groups.push(roots.iter().copied()));
+        self.eliminate(context, tied);
+    }
+
+    /// Counts the columns of the blocks, and drops those that have too many.
+    fn plan(&mut self, context: Context) {
+        let n = context.template.n;
+        self.number_blocks(n);
+        for entry in context.constrained().filter(|&vertex| context.is_entry(vertex)) {
+            let block = self.block_at(context, entry) as usize;
+            self.blocks.get_mut(block).into_iter().for_each(|block| block.columns += 1);
+        }
+        let widest = WIDEST_BLOCK.min(MOST_SIGNATURE_BITS / n);
+        self.blocks.retain(|block| block.columns as usize <= widest);
+        self.number_blocks(n);
+    }
+
+    fn number_blocks(&mut self, n: usize) {
+        self.block_of.clear();
+        self.block_of.resize(n, NO_BLOCK);
+        (0..)
+            .zip(&self.blocks)
+            .for_each(|(number, block)| self.block_of[block.piece as usize] = number);
+    }
+
+    fn eliminate(&mut self, context: Context, tied: &mut Vec<u32>) {
         self.close(context);
         self.list_pruning_edges(context);
         self.edges_by_block.fill(self.blocks.len(), self.edges.iter().copied());
@@ -112,14 +116,14 @@ impl PieceBlocks {
         self.signatures.clear();
         self.edges.clear();
         self.start_of.resize(context.template.n, 0);
-        for &vertex in context.constrained {
+        for vertex in context.constrained() {
             let top = context.template.top(vertex);
             let (above, own) = (self.block_at(context, top), self.block_at(context, vertex));
             self.start_of[vertex as usize] = self.start_of[top as usize];
             if context.has(vertex, KNOT) & (above != NO_BLOCK) {
                 self.unite_sources(context, vertex, above);
             }
-            if context.has(vertex, ENTRY) & (own != NO_BLOCK) {
+            if context.is_entry(vertex) & (own != NO_BLOCK) {
                 let start = self.push_signature(vertex, own);
                 let block = &mut self.blocks[own as usize];
                 flip(&mut self.signatures[start..], block.given as usize);

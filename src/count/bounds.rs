@@ -9,21 +9,23 @@
 //! however the earlier vertices lie. A boundary loses members from the top, so its lowest K + 1
 //! tell whether it has more than K.
 
-use std::hint::black_box;
+use std::hint::select_unpredictable;
 
+use super::fork::{CACHED_VERTICES, LOOK_AHEAD};
 use super::result::CountBounds;
 use super::sweep::OUTSIDE;
+use crate::bitset::Bitset;
 use crate::buckets::Buckets;
 use crate::forest::Forest;
 use crate::instance::Template;
-use crate::simd::unrolled;
+use crate::simd::{prefetch, unrolled, vectorized};
 
 /// Fills a boundary that has fewer than K + 1 members.
 const NOBODY: u32 = u32::MAX;
-/// Past this size, the groups of the next few vertices are fetched together, so that their cache
-/// misses overlap.
-const CACHED_VERTICES: usize = 1 << 15;
-const LOOK_AHEAD: u32 = 64;
+/// The places in a group's record.
+const SIZE: usize = 0;
+const TOUCHED_BY: usize = 1;
+const BOUNDARY: usize = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Joining {
@@ -37,20 +39,58 @@ pub struct Branching {
     pub reflects: Vec<bool>,
     pub branches: Vec<bool>,
     later_neighbours: Buckets<u32>,
-    /// A group is named by its first vertex. Those that join none go to [`OUTSIDE`].
+    /// A smaller group links to a larger one. Those that join none go to [`OUTSIDE`].
     groups: Forest,
-    /// For each group, the K + 1 lowest of its boundary, ascending.
-    boundaries: Vec<u32>,
-    touched: Vec<u32>,
+    /// For each group: its size, the last vertex to touch it, and the K + 1 lowest of its boundary, ascending.
+    records: Vec<u32>,
+    /// Each group with the vertex that touched it before: its first, if all join.
+    touched: Vec<(u32, u32)>,
     merged: Vec<u32>,
     /// The vertex that each group joined, when all join.
     parents: Vec<u32>,
 }
 
+/// Both bounds where a set of vertices is one word. Each vertex hands its whole boundary to the highest member.
+#[inline(always)]
+fn bounds_on_words<S: Bitset, const N: usize>(k: usize, template: &Template) -> CountBounds {
+    let mut neighbours = [S::EMPTY; N];
+    for (vertex, set) in template.mirrors_of_size(k) {
+        neighbours[vertex as usize % N] = set.iter().fold(S::EMPTY, |all, &it| all | S::only(it));
+    }
+    for &[lower, upper] in &template.pruning {
+        neighbours[upper as usize % N] |= S::only(lower);
+    }
+    let (mut all_joined, mut filled) = (neighbours, neighbours);
+    let hand_on = |boundaries: &mut [S; N], boundary: S| {
+        boundaries[boundary.highest() as usize % N] |= boundary & !S::only(boundary.highest());
+    };
+    let mut bounds = CountBounds::default();
+    for vertex in (k..template.n.min(N)).rev() {
+        let (boundary, fill) = (all_joined[vertex], filled[vertex]);
+        bounds.log2_at_least += usize::from(boundary.len() == k);
+        bounds.log2_at_most += usize::from(fill.len() == k);
+        hand_on(&mut all_joined, boundary);
+        hand_on(&mut filled, select_unpredictable(fill.len() == k, S::EMPTY, fill));
+    }
+    bounds
+}
+
 impl Branching {
+    /// The bounds alone.
+    pub fn bounds(&mut self, template: &Template) -> CountBounds {
+        match template.n {
+            ..=64 => {
+                vectorized!(unrolled!(template.k, |k| bounds_on_words::<u64, 64>(k, template)))
+            }
+            65..=128 => vectorized!(bounds_on_words::<u128, 128>(template.k, template)),
+            _ => self.run(template),
+        }
+    }
+
+    /// The bounds, and which vertices make them.
     pub fn run(&mut self, template: &Template) -> CountBounds {
-        let past_seed = template.edges().skip(template.first_edge_of(template.k as u32));
-        self.later_neighbours.fill(template.n, past_seed.map(|[lower, upper]| (lower, upper)));
+        self.later_neighbours
+            .fill(template.n, template.edges().map(|[lower, upper]| (lower, upper)));
         self.parents.clear();
         self.parents.resize(template.n, OUTSIDE);
         let [reflects, branches] = [
@@ -94,59 +134,70 @@ impl Branching {
         joining: Joining,
         has_k: &mut Vec<bool>,
     ) {
-        let Self { later_neighbours, groups, boundaries, touched, merged, parents, .. } = self;
-        let (n, width, mut pruning) = (template.n, k + 1, template.pruning.iter().rev().peekable());
+        let Self { later_neighbours, groups, records, touched, merged, parents, .. } = self;
+        let (n, width) = (template.n, BOUNDARY + k + 1);
+        let mut pruning = template.pruning.iter().rev().peekable();
         groups.reset(n);
-        boundaries.resize(n * width, NOBODY);
+        records.resize(n * width, NOBODY);
         merged.resize(width, NOBODY);
         has_k.clear();
         has_k.resize(n, false);
         for (vertex, set) in template.mirrors_of_size(k).rev() {
-            if n > CACHED_VERTICES && vertex % LOOK_AHEAD == 0 {
-                let ahead = &later_neighbours.items()
-                    [later_neighbours.span((vertex - LOOK_AHEAD) as usize..vertex as usize)];
-                black_box(ahead.iter().fold(0, |sum, &later| {
-                    sum ^ boundaries[groups.parent(later) as usize * width]
-                }));
+            if n > CACHED_VERTICES {
+                // First the links of later neighbours, and then the boundaries that they lead to.
+                let ahead =
+                    |turns: usize| &later_neighbours[(vertex as usize).saturating_sub(turns)];
+                ahead(LOOK_AHEAD).iter().for_each(|&later| groups.prefetch(later));
+                for &later in ahead(LOOK_AHEAD / 2) {
+                    groups.prefetch(groups.parent(later));
+                    prefetch(records, groups.parent(later) as usize * width);
+                }
             }
-            let lowest = &mut merged[..width];
+            let lowest = &mut merged[BOUNDARY..width];
             lowest[..k].copy_from_slice(set);
             lowest[k] = NOBODY;
             while let Some(&[lower, _]) = pruning.next_if(|edge| edge[1] == vertex) {
                 insert(lowest, lower);
             }
             touched.clear();
+            let (mut size, mut largest) = (1, (1, vertex));
             for &later in &later_neighbours[vertex as usize] {
                 let group = groups.root(later);
-                if group != OUTSIDE && touched.last() != Some(&group) {
-                    touched.push(group);
-                    let boundary = &boundaries[group as usize * width..][..width];
-                    boundary
-                        .iter()
-                        .take_while(|&&member| member < vertex)
-                        .for_each(|&member| insert(lowest, member));
+                let record = &mut records[group as usize * width..][..width];
+                if group != OUTSIDE && record[TOUCHED_BY] != vertex {
+                    touched.push((group, std::mem::replace(&mut record[TOUCHED_BY], vertex)));
+                    size += record[SIZE];
+                    largest = largest.max((record[SIZE], group));
+                    for &member in &record[BOUNDARY..] {
+                        insert(lowest, select_unpredictable(member < vertex, member, NOBODY));
+                    }
                 }
             }
             has_k[vertex as usize] = lowest[k] == NOBODY;
-            if joining == Joining::Always || lowest[k] != NOBODY {
-                touched.iter().for_each(|&group| groups.link(group, vertex));
-                if joining == Joining::Always {
-                    touched.iter().for_each(|&group| parents[group as usize] = vertex);
-                }
-                boundaries[vertex as usize * width..][..width].copy_from_slice(lowest);
-            } else {
+            if joining == Joining::UnlessItBranches && lowest[k] == NOBODY {
                 groups.link(vertex, OUTSIDE);
+                continue;
             }
+            let (_, survivor) = largest;
+            groups.link(vertex, survivor);
+            for &(group, first) in &*touched {
+                groups.link(group, survivor);
+                if joining == Joining::Always {
+                    parents[first as usize] = vertex;
+                }
+            }
+            (merged[SIZE], merged[TOUCHED_BY]) = (size, vertex);
+            records[survivor as usize * width..][..width].copy_from_slice(&merged[..width]);
         }
     }
 }
 
 /// Keeps the `lowest` of a set, ascending, as `member` joins it.
 #[inline(always)]
-fn insert(lowest: &mut [u32], mut member: u32) {
-    if !lowest.contains(&member) {
-        lowest.iter_mut().for_each(|slot| (*slot, member) = (member.min(*slot), member.max(*slot)));
-    }
+fn insert(lowest: &mut [u32], member: u32) {
+    let is_known = lowest.iter().fold(false, |any, &it| any | (it == member));
+    let mut passed = select_unpredictable(is_known, NOBODY, member);
+    lowest.iter_mut().for_each(|slot| (*slot, passed) = (passed.min(*slot), passed.max(*slot)));
 }
 
 #[cfg(test)]
@@ -195,6 +246,7 @@ mod tests {
             let template =
                 loose(k, k + random.below(if round % 30 == 0 { 120 } else { 20 }), &mut random);
             let bounds = branching.run(&template);
+            assert_eq!(Branching::default().bounds(&template), bounds, "{template:?}");
             assert_eq!(branching.branches, branching_by_fill(&template), "{template:?}");
             let reflections = Reflections::new(&template);
             let pieces = reflections.iter().map(|piece| {

@@ -77,7 +77,7 @@ impl Counter {
     pub(crate) fn counted(&mut self, template: &Template) -> Result<Counted> {
         let bounds = match template.has_cliques {
             true => self.count(template)?.into(),
-            false => self.branching.run(template),
+            false => self.branching.bounds(template),
         };
         Ok(Counted { k: template.k, n: template.n, pruning_edges: template.pruning.len(), bounds })
     }

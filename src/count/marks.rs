@@ -1,22 +1,25 @@
 //! The constrained vertices, and among them those at which cones of one mirror may meet.
 //!
+//! Two cones first meet at a knot, so only the *feeders* matter to them: the knots in L, and the
+//! vertices that those depend on.
+//!
 //! A vertex *inherits* from its predecessors in the part of its top predecessor, a part being a
 //! piece less the pieces in it. If that is not its own part, it is an *entry*: a root of the mirror
 //! of its innermost piece. Any other mirror's cones hold all of a piece or none of it, so no closure
 //! need pass through an entry.
 
+use super::fork::{CACHED_VERTICES, LOOK_AHEAD};
+use crate::bitset::sift;
 use crate::instance::Template;
-use crate::simd::unrolled;
+use crate::simd::{in_eights, prefetch, unrolled};
 
 /// In L: some pruning edge depends on the vertex.
 const RELEVANT: u8 = 1;
-pub const KNOT: u8 = 2;
-pub const ENTRY: u8 = 4;
-/// A knot inherits from it, directly or not.
-pub const FEEDS_KNOT: u8 = 8;
-/// It is the top predecessor of one vertex, or of two, that is no entry and feeds a knot.
-const ONE_FEEDER: u8 = 16;
-pub const TWO_FEEDERS: u8 = 2 * ONE_FEEDER;
+/// A knot in L depends on it.
+pub const FEEDS_KNOT: u8 = 2;
+pub const KNOT: u8 = 4;
+const KNOT_IN_L: u8 = 8;
+const FEEDER: u8 = FEEDS_KNOT | KNOT_IN_L;
 
 /// What the closures of one template share.
 #[derive(Clone, Copy)]
@@ -24,21 +27,25 @@ pub struct Context<'a> {
     pub template: &'a Template,
     /// From the sweep: the piece whose part holds each vertex.
     pub innermost: &'a [u32],
-    /// B_c, ascending.
-    pub constrained: &'a [u32],
+    /// Past the seed, ascending.
+    pub feeders: &'a [u32],
     marks: &'a [u8],
 }
 
 impl Context<'_> {
-    /// Whether `vertex` has any of `marks`.
     #[inline(always)]
-    pub fn has(&self, vertex: u32, marks: u8) -> bool {
-        self.marks[vertex as usize] & marks != 0
+    pub fn has(&self, vertex: u32, mark: u8) -> bool {
+        self.marks[vertex as usize] & mark != 0
     }
 
     #[inline(always)]
     pub fn part(&self, vertex: u32) -> u32 {
         self.innermost[vertex as usize]
+    }
+
+    #[inline(always)]
+    pub fn is_entry(&self, vertex: u32) -> bool {
+        self.part(vertex) != self.part(self.template.top(vertex))
     }
 
     /// The predecessors from which `vertex` inherits.
@@ -47,78 +54,79 @@ impl Context<'_> {
         let part = self.part(self.template.top(vertex));
         self.template.predecessors(vertex).iter().copied().filter(move |&u| self.part(u) == part)
     }
+
+    /// B_c, ascending.
+    pub fn constrained(&self) -> impl Iterator<Item = u32> {
+        (self.template.k as u32..self.template.n as u32).filter(|&v| self.has(v, RELEVANT))
+    }
 }
 
 #[derive(Default)]
 pub struct Marks {
     marks: Vec<u8>,
-    constrained: Vec<u32>,
+    feeders: Vec<u32>,
+    knots: Vec<u32>,
 }
 
 impl Marks {
-    /// Marks L, and returns |B_c|.
-    pub fn mark_constrained(&mut self, template: &Template) -> usize {
+    /// Makes every mark, and returns |B_c|.
+    pub fn mark(&mut self, template: &Template) -> usize {
         self.marks.clear();
         self.marks.resize(template.n, 0);
-        let (marks, mut constrained) = (&mut self.marks[..], 0);
-        template.pruning.as_flattened().iter().for_each(|&end| marks[end as usize] = RELEVANT);
-        unrolled(
-            template.k,
-            #[inline(always)]
-            |k| {
-                for (vertex, set) in template.mirrors_of_size(k).rev() {
-                    let held = marks[vertex as usize];
-                    set.iter().for_each(|&u| marks[u as usize] |= held);
-                    constrained += usize::from(held != 0);
-                }
-            },
-        );
+        let marks = &mut self.marks[..];
+        in_eights(template.pruning.as_flattened(), |end| marks[end as usize] = RELEVANT);
+        let knots = template.knots(&mut self.knots);
+        in_eights(knots, |knot| marks[knot as usize] |= KNOT);
+        let constrained = unrolled!(template.k, |k| pass_down(k, template, marks));
+        self.feeders.clear();
+        if !knots.is_empty() {
+            let past_seed = &marks[template.k..];
+            let is_feeder = |index: usize| past_seed[index] & FEEDER != 0;
+            sift(past_seed.len(), is_feeder, |index| {
+                self.feeders.push((template.k + index) as u32)
+            });
+        }
         constrained
     }
 
-    /// After [`Self::mark_constrained`]: L, ascending.
+    /// After [`Self::mark`]: L, ascending.
     pub fn relevant(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.marks).filter(|&(_, &mark)| mark != 0).map(|(vertex, _)| vertex)
+        (0..).zip(&self.marks).filter(|&(_, &mark)| mark & RELEVANT != 0).map(|(vertex, _)| vertex)
     }
 
-    /// After [`Self::mark_constrained`]: makes the other marks. `None` if L has no knot.
-    pub fn mark_knots<'a>(
-        &'a mut self,
+    /// After [`Self::mark`]; `None` if L has no knot.
+    pub fn context<'a>(
+        &'a self,
         template: &'a Template,
         innermost: &'a [u32],
     ) -> Option<Context<'a>> {
-        self.list_constrained(template);
-        let (marks, mut all_marks) = (&mut self.marks[..], 0);
-        unrolled(
-            template.k,
-            #[inline(always)]
-            |k| {
-                // Without a branch, since none could be predicted.
-                for &vertex in self.constrained.iter().rev() {
-                    let set = &template.predecessors[(vertex as usize - k) * k..][..k];
-                    let (vertex, top) = (vertex as usize, set[k - 1] as usize);
-                    let is_knot = template.is_knot(k, set);
-                    let is_entry = innermost[vertex] != innermost[top];
-                    let is_feeder = (marks[vertex] & FEEDS_KNOT != 0) & !is_entry;
-                    marks[vertex] |= (KNOT * u8::from(is_knot)) | (ENTRY * u8::from(is_entry));
-                    all_marks |= marks[vertex];
-                    let passed = FEEDS_KNOT * u8::from(is_knot | is_feeder);
-                    set.iter().for_each(|&u| marks[u as usize] |= passed);
-                    marks[top] |= (ONE_FEEDER + (marks[top] & ONE_FEEDER)) * u8::from(is_feeder);
-                }
-            },
-        );
-        let Self { marks, constrained } = self;
-        (all_marks & KNOT != 0).then_some(Context { template, innermost, constrained, marks })
+        let feeders = &self.feeders[..];
+        (!feeders.is_empty()).then_some(Context {
+            template,
+            innermost,
+            feeders,
+            marks: &self.marks,
+        })
     }
+}
 
-    fn list_constrained(&mut self, template: &Template) {
-        self.constrained.resize(template.n, 0);
-        let mut listed = 0;
-        for (vertex, &mark) in (0..).zip(&self.marks).skip(template.k) {
-            self.constrained[listed] = vertex;
-            listed += usize::from(mark != 0);
+/// From the last vertex down, passes the marks on to the top predecessor. Any other predecessor is one
+/// of the top's, but at a knot. Returns |B_c|.
+#[inline(always)]
+fn pass_down(k: usize, template: &Template, marks: &mut [u8]) -> usize {
+    let is_large = template.n > CACHED_VERTICES;
+    let mut constrained = 0;
+    for (vertex, set) in template.mirrors_of_size(k).rev() {
+        if is_large && vertex as usize >= k + 4 * LOOK_AHEAD {
+            prefetch(marks, template.top(vertex - 4 * LOOK_AHEAD as u32) as usize);
         }
-        self.constrained.truncate(listed);
+        let mark = marks[vertex as usize];
+        if mark & (KNOT | RELEVANT) == KNOT | RELEVANT {
+            marks[vertex as usize] |= KNOT_IN_L;
+            set.iter().for_each(|&member| marks[member as usize] |= RELEVANT | FEEDS_KNOT);
+        }
+        marks[set[k - 1] as usize] |= mark & (RELEVANT | FEEDS_KNOT);
+        constrained += usize::from(mark & RELEVANT);
     }
+    constrained
 }

@@ -1,77 +1,38 @@
-//! The roots whose cones may meet but which have no block, and the graph in which to follow them.
+//! The graph in which to follow the cones of many groups.
 //!
-//! A *group* is the roots that one mirror has in one component of G − C: in the seed's, or in a piece
-//! too wide for a block. Most vertices have the signature of a single predecessor, so the graph has
-//! nodes only for the groups' roots and for the knots at which two nodes lead together.
+//! Most vertices have the signature of a single predecessor, so it has nodes only for the groups'
+//! roots, and for the knots at which two nodes lead together.
 
-use hashbrown::HashMap;
+use std::hint::select_unpredictable;
 
-use super::marks::{Context, ENTRY, FEEDS_KNOT, KNOT, TWO_FEEDERS};
+use super::fork::LOOK_AHEAD;
+use super::marks::{Context, KNOT};
 use crate::buckets::Buckets;
+use crate::simd::prefetch;
 
-const NONE: u32 = u32::MAX;
+/// Stands for the empty signature.
+const NO_NODE: u32 = u32::MAX;
 
 #[derive(Default)]
 pub struct Meetings {
-    /// For each group, the vertex that names its component: its first root, or the piece.
-    pub names: Vec<u32>,
-    /// For each group, the nodes of its roots.
-    pub groups: Buckets<u32>,
     /// For each node, the later ones that inherit from it.
     pub successors: Buckets<u32>,
-    /// For each vertex, its group if it is in one, and then the node that has its signature.
+    /// For each feeder, the node that has its signature.
     node_of: Vec<u32>,
-    members: Vec<(u32, u32)>,
+    is_root: Vec<bool>,
     arcs: Vec<(u32, u32)>,
     sources: Vec<u32>,
 }
 
 impl Meetings {
-    /// `too_wide` ascends.
-    pub fn find(&mut self, context: Context, too_wide: &[u32]) {
-        self.form_groups(context, too_wide);
-        if self.names.is_empty() {
-            return self.groups.clear();
-        }
-        self.node_of.clear();
-        self.node_of.resize(context.template.n, NONE);
-        self.members.drain(..).for_each(|(group, root)| self.node_of[root as usize] = group);
-        let nodes = self.contract(context);
-        self.groups.fill(self.names.len(), self.members.iter().copied());
-        self.successors.fill(nodes as usize, self.arcs.iter().copied());
-    }
-
-    /// Lists (group, root) in `members`, for the groups with two roots that feed knots.
-    fn form_groups(&mut self, context: Context, too_wide: &[u32]) {
-        self.members.clear();
-        self.names.clear();
-        self.names.extend(too_wide);
-        // For each mirror: its first root, and its group once there is a second.
-        let mut seen = HashMap::new();
-        for &root in context.constrained {
-            let (feeds, is_entry) = (context.has(root, FEEDS_KNOT), context.has(root, ENTRY));
-            if feeds & !is_entry & context.has(context.template.top(root), TWO_FEEDERS) {
-                let mirror = context.template.predecessors(root);
-                let (first, group) = seen.entry(mirror).or_insert((root, NONE));
-                if *first == root {
-                    continue;
-                }
-                if *group == NONE {
-                    *group = self.names.len() as u32;
-                    self.names.push(*first);
-                    self.members.push((*group, *first));
-                }
-                self.members.push((*group, root));
-            } else if !too_wide.is_empty() & feeds & is_entry {
-                let group = too_wide.binary_search(&context.part(root));
-                self.members.extend(group.map(|group| (group as u32, root)));
-            }
-        }
-    }
-
-    /// Lists the arcs, and (group, node) in `members`. Returns the number of nodes.
-    fn contract(&mut self, context: Context) -> u32 {
-        let Self { node_of, members, arcs, sources, .. } = self;
+    pub fn contract(&mut self, context: Context, roots: &[u32]) {
+        let Self { successors, node_of, is_root, arcs, sources } = self;
+        let template = context.template;
+        is_root.clear();
+        is_root.resize(template.n, false);
+        roots.iter().for_each(|&root| is_root[root as usize] = true);
+        node_of.resize(template.n, NO_NODE);
+        node_of[..template.k].fill(NO_NODE);
         arcs.clear();
         let mut nodes = 0;
         let mut new_node = |sources: &[u32]| {
@@ -79,31 +40,41 @@ impl Meetings {
             nodes += 1;
             nodes - 1
         };
-        for &vertex in context.constrained.iter().filter(|&&v| context.has(v, KNOT | FEEDS_KNOT)) {
-            sources.clear();
-            if context.has(vertex, KNOT) {
-                sources.extend(context.sources(vertex).map(|source| node_of[source as usize]));
-                sources.sort_unstable();
-                sources.dedup();
-            } else {
-                sources.push(node_of[context.template.top(vertex) as usize]);
+        for (index, &vertex) in context.feeders.iter().enumerate() {
+            if let Some(&later) = context.feeders.get(index + LOOK_AHEAD) {
+                for &member in template.predecessors(later) {
+                    prefetch(node_of, member as usize);
+                    prefetch(context.innermost, member as usize);
+                }
             }
-            sources.pop_if(|source| *source == NONE);
-            if context.has(vertex, ENTRY) {
+            let (is_entry, is_root) = (context.is_entry(vertex), is_root[vertex as usize]);
+            let inherited = node_of[template.top(vertex) as usize];
+            if !(context.has(vertex, KNOT) | is_root) {
+                node_of[vertex as usize] = select_unpredictable(is_entry, NO_NODE, inherited);
+                continue;
+            }
+            sources.clear();
+            for node in context.sources(vertex).map(|source| node_of[source as usize]) {
+                sources.extend((node != NO_NODE && !sources.contains(&node)).then_some(node));
+            }
+            if is_entry {
                 // Cones may meet at an entry, but go no further.
                 if sources.len() > 1 {
                     new_node(sources);
                 }
                 sources.clear();
             }
-            let group = node_of[vertex as usize];
-            node_of[vertex as usize] = match (group, &sources[..]) {
-                (NONE, []) => NONE,
-                (NONE, &[only]) => only,
+            node_of[vertex as usize] = match sources[..] {
+                [] if !is_root => NO_NODE,
+                [only] if !is_root => only,
                 _ => new_node(sources),
             };
-            members.extend((group != NONE).then_some((group, node_of[vertex as usize])));
         }
-        nodes
+        successors.fill(nodes as usize, arcs.iter().copied());
+    }
+
+    /// After [`Self::contract`]: the node of one of its roots.
+    pub fn node_of(&self, root: u32) -> u32 {
+        self.node_of[root as usize]
     }
 }

@@ -2,8 +2,10 @@
 
 mod block;
 pub(crate) mod bounds;
+mod columns;
 mod counter;
 mod fork;
+mod groups;
 pub(crate) mod lanes;
 mod many;
 mod marks;

@@ -12,11 +12,12 @@ use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::block::PieceBlocks;
 use super::fork::both;
-use super::marks::Marks;
-use super::meetings::Meetings;
+use super::groups::Grouper;
+use super::marks::{Context, Marks};
 use super::result::Count;
 use super::sweep::Sweep;
 use super::ties::TieFinder;
+use crate::buckets::Buckets;
 use crate::instance::Template;
 
 /// The tied components of one mirror.
@@ -39,9 +40,10 @@ impl Ties {
 pub struct Structured {
     marks: Marks,
     blocks: PieceBlocks,
-    meetings: Meetings,
+    grouper: Grouper,
+    groups: Buckets<u32>,
     finder: TieFinder,
-    /// A root in each tied component. That of a piece is its first vertex.
+    /// A root in each tied component.
     tied: Vec<u32>,
     tied_mirrors: HashTable<u32>,
     hasher: DefaultHashBuilder,
@@ -49,25 +51,36 @@ pub struct Structured {
 
 impl Structured {
     pub fn count(&mut self, template: &Template, sweep: &mut Sweep) -> Count {
-        let (constrained, log2_count) =
-            both(template, || self.marks.mark_constrained(template), || sweep.run(template));
+        let mut marks = std::mem::take(&mut self.marks);
+        let (constrained, (log2_count, innermost)) = both(
+            template,
+            || marks.mark(template),
+            || {
+                (
+                    sweep.run(template),
+                    if template.may_have_knots() { sweep.innermost() } else { &[] },
+                )
+            },
+        );
         self.tied.clear();
-        let mut mirrors = 0;
-        if template.may_have_knots
-            && let Some(context) = self.marks.mark_knots(template, sweep.innermost())
-        {
-            self.blocks.plan(context);
-            self.meetings.find(context, &self.blocks.too_wide);
-            self.finder.find_tied(&self.meetings, &mut self.tied);
-            self.blocks.find_tied(context, &mut self.tied);
-            mirrors = self.count_tied_mirrors(template);
-        }
+        marks.context(template, innermost).into_iter().for_each(|context| self.find_tied(context));
+        self.marks = marks;
+        let mirrors = self.count_tied_mirrors(template);
         let free_bits = template.n - template.k - constrained;
         Count::assemble(log2_count, free_bits, constrained, mirrors, self.tied.len() - mirrors)
     }
 
+    fn find_tied(&mut self, context: Context) {
+        self.grouper.group(context, &mut self.groups);
+        self.blocks.take_wide_pieces(context, &mut self.groups, &mut self.tied);
+        self.finder.find_tied(context, &self.groups, &mut self.tied);
+    }
+
     fn count_tied_mirrors(&mut self, template: &Template) -> usize {
         let hash = |&root: &u32| self.hasher.hash_one(template.predecessors(root));
+        if self.tied.len() < 2 {
+            return self.tied.len();
+        }
         self.tied_mirrors.clear();
         for root in &self.tied {
             let is_same =
@@ -88,8 +101,10 @@ impl Structured {
         let mut tied = self.tied.clone();
         tied.sort_unstable_by_key(|&root| (template.predecessors(root), root));
         let ties_of = |roots: &[u32]| {
-            let is_piece = |&root: &u32| innermost_piece[root as usize] == root;
-            let pieces: Vec<_> = roots.iter().copied().filter(is_piece).collect();
+            let part = |vertex: u32| innermost_piece[vertex as usize];
+            let entries = roots.iter().filter(|&&root| part(root) != part(template.top(root)));
+            let mut pieces = Vec::from_iter(entries.map(|&root| part(root)));
+            pieces.sort_unstable();
             Ties { seed_component: pieces.len() < roots.len(), pieces }
         };
         let of_mirrors =

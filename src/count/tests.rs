@@ -167,7 +167,7 @@ fn the_dense_fallback_is_reached_and_right() {
     // One thread, because each has a tally of its own.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     // The largest remainder is past the crossover, so the `m4ri` feature sends it to M4RI.
-    for triples in [2, 30, 400] {
+    for triples in [22, 30, 400] {
         let template = many_roots(triples, true, false);
         let expected = dense(&template);
         for method in [count, sparse] {
@@ -217,6 +217,10 @@ fn many_tiles_match_dense_and_parallel_tiles_match_serial_ones() {
                 .template
         };
         assert_eq!(count(&template(2500)), dense(&template(2500)));
+        // On both sides of the switch from passing over all feeders to following cones.
+        for template in [6000, 14_000, 32_768, 32_769].map(template) {
+            assert_eq!(count(&template), sparse(&template), "{family}, n = {}", template.n);
+        }
         let large = template(100_000);
         let on = |threads| {
             rayon::ThreadPoolBuilder::new()
@@ -255,17 +259,17 @@ fn lanes_match_the_scalar_path_on_valid_and_damaged_templates() {
         }
         refused += expected.iter().filter(|count| count.is_none()).count();
         let (full, bare) = (
-            lanes.count(&bytes, &packed, Effort::AllTies),
-            lanes.count(&bytes, &packed, Effort::CountAlone),
+            lanes.count(&bytes, &packed, Known::Nothing, Effort::AllTies),
+            lanes.count(&bytes, &packed, Known::Nothing, Effort::CountAlone),
         );
         for (lane, (template, expected)) in packed.iter().zip(expected).enumerate() {
             assert_eq!(
-                full.lane(lane).get(usize::from(template.n) - k),
+                full.lane(lane).get(usize::from(template.n) - k).ok(),
                 expected,
                 "K = {k}, lane {lane}"
             );
             assert_eq!(
-                bare.lane(lane).get(usize::from(template.n) - k),
+                bare.lane(lane).get(usize::from(template.n) - k).ok(),
                 expected.map(|count| Count { ranks: None, ..count })
             );
         }
@@ -283,12 +287,12 @@ fn lanes_that_skip_their_checks_take_edges_in_any_order() {
         for index in 0..700 {
             let recipe = Recipe::new(families[random.below(2)], k, k + random.below(40));
             let mut template = recipe.instance(index).unwrap().template;
-            expected.push(Some(count(&template)));
+            expected.push(Ok(count(&template)));
             template.pruning.sort_by_cached_key(|_| random.word());
-            let known = if template.may_have_knots { Known::Valid } else { Known::Knotless };
-            packed.push(Packed { known, ..Packed::append(&template, &mut bytes) });
+            packed.push(Packed::append(&template, &mut bytes));
         }
-        let lanes = schedule.count(&bytes, packed.iter().copied().map(Some), true);
+        let known = if families == knotless { Known::Knotless } else { Known::Valid };
+        let lanes = schedule.count(&bytes, &packed, known, true);
         assert!(lanes.iter().zip(&packed).map(|(lane, it)| lane.get(it.branches())).eq(expected));
     }
 }
@@ -302,13 +306,27 @@ fn lanes_that_may_be_tied_get_a_pass_of_their_own() {
     );
     let packed =
         Vec::from_iter(templates.iter().map(|template| Packed::append(template, &mut bytes)));
-    let first_pass = lanes.count(&bytes, &packed[..256], Effort::CommonTies);
+    let first_pass = lanes.count(&bytes, &packed[..256], Known::Nothing, Effort::CommonTies);
     assert!(
-        (16..=96).contains(&(0..256).filter(|&lane| first_pass.lane(lane).is_undone()).count())
+        (16..=96).contains(&(0..256).filter(|&lane| first_pass.lane(lane).has_ties_left()).count())
     );
     for (lane, template) in
-        schedule.count(&bytes, packed.iter().copied().map(Some), true).iter().zip(&templates)
+        schedule.count(&bytes, &packed, Known::Nothing, true).iter().zip(&templates)
     {
-        assert_eq!(lane.get(21), Some(count(template)));
+        assert_eq!(lane.get(21), Ok(count(template)));
     }
+}
+
+#[test]
+fn a_large_template_does_not_take_the_lanes_from_the_small() {
+    let (mut bytes, mut schedule) = (Vec::new(), Schedule::default());
+    let mut pack = |n| {
+        let template = Recipe::new(Family::Tree, 3, n).instance(0).unwrap().template;
+        Packed::append(&template, &mut bytes)
+    };
+    let mut packed = vec![pack(16); 300];
+    packed[7] = pack(90);
+    packed[9] = Packed::NONE;
+    let lanes = schedule.count(&bytes, &packed, Known::Nothing, true);
+    assert!((0..300).filter(|&index| !lanes[index].is_counted()).eq([7, 9]));
 }

@@ -17,9 +17,9 @@ pub struct Tile {
 
 impl Tile {
     /// Computes the signatures for up to [`TILE_COLUMNS`] roots, visiting only their cones.
-    pub fn close(&mut self, roots: &[u32], successors: &Buckets<u32>) {
+    pub fn close(&mut self, roots: impl Iterator<Item = u32>, successors: &Buckets<u32>) {
         self.reset(successors.len());
-        roots.iter().enumerate().for_each(|(column, &root)| self.plant(root, column));
+        roots.enumerate().for_each(|(column, root)| self.plant(root, column));
         self.spread_while(successors, |signature| signature);
     }
 

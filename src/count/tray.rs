@@ -3,32 +3,28 @@
 //! Every source fills a [`Tray`]. A small template waits there, packed, until there are enough to
 //! fill the vector lanes. A large one is counted as it comes, so that it need not be copied.
 
+use std::collections::VecDeque;
+
 use super::counter::Counter;
-use super::lanes::{Known, Packed, Schedule};
+use super::lanes::{Known, LaneCount, Packed, Schedule};
 use super::method::Method;
-use super::result::{Count, Counted, Ranks};
+use super::result::Counted;
 use crate::error::{Error, Result};
 use crate::instance::Template;
 
 pub struct Tray {
     /// The packed templates, unless their source lends its own bytes.
     pub bytes: Vec<u8>,
-    slots: Vec<Slot>,
-    /// The results of those that are not packed.
-    others: Vec<Result<Counted>>,
+    /// One for each template.
+    slots: Vec<Packed>,
+    /// Of all that are packed.
+    known: Known,
+    /// The results so far, each after the index of its template.
+    results: VecDeque<(usize, Result<Counted>)>,
     packs: bool,
     schedule: Schedule,
     counter: Counter,
     unpacked: Template,
-}
-
-#[derive(Clone, Copy)]
-enum Slot {
-    Packed(Packed),
-    /// It is still with its source.
-    Unloaded,
-    /// Its place in `others`.
-    Other(u32),
 }
 
 impl Tray {
@@ -44,7 +40,8 @@ impl Tray {
         Self {
             bytes: Vec::new(),
             slots: Vec::new(),
-            others: Vec::new(),
+            known: Known::Knotless,
+            results: VecDeque::new(),
             packs: false,
             schedule: Schedule::default(),
             counter: Counter::new(method),
@@ -66,9 +63,9 @@ impl Tray {
     pub fn put(&mut self, template: &Template) -> Result<()> {
         let Template { k, n, pruning, has_cliques, .. } = template;
         if self.packs && *has_cliques && Packed::suits(*k, *n, pruning.len()) {
-            let known = if template.may_have_knots { Known::Valid } else { Known::Knotless };
-            let packed = Packed { known, ..Packed::append(template, &mut self.bytes) };
-            self.slots.push(Slot::Packed(packed));
+            let known = if template.may_have_knots() { Known::Valid } else { Known::Knotless };
+            let packed = Packed::append(template, &mut self.bytes);
+            self.put_packed([packed], known);
         } else {
             let counted = self.counter.counted(template)?;
             self.put_result(Ok(counted));
@@ -77,14 +74,15 @@ impl Tray {
     }
 
     pub fn put_result(&mut self, result: Result<Counted>) {
-        self.slots.push(Slot::Other(self.others.len() as u32));
-        self.others.push(result);
+        self.results.push_back((self.slots.len(), result));
+        self.slots.push(Packed::NONE);
     }
 
-    /// Adds a template that lies in the bytes, valid or not; or for `None`, one that cannot be packed.
+    /// Adds templates that lie in the bytes. [`Packed::NONE`] leaves one with its source.
     #[inline(always)]
-    pub fn put_packed(&mut self, packed: Option<Packed>) {
-        self.slots.push(packed.map_or(Slot::Unloaded, Slot::Packed));
+    pub fn put_packed(&mut self, packed: impl IntoIterator<Item = Packed>, known: Known) {
+        self.slots.extend(packed);
+        self.known = self.known.min(known);
     }
 
     /// Empties the tray into `counts`, in order. `lent` stands for the tray's own bytes.
@@ -97,34 +95,28 @@ impl Tray {
         counts: &mut Counts,
         count_alone: &mut dyn FnMut(usize, &mut Counter) -> Result<Counted>,
     ) {
-        let Self { bytes: own, slots, others, schedule, counter, unpacked, .. } = self;
+        let Self { bytes: own, slots, results, schedule, counter, unpacked, .. } = self;
+        let known = std::mem::replace(&mut self.known, Known::Knotless);
         let bytes = lent.unwrap_or(own);
-        let packed = slots.iter().map(|slot| match *slot {
-            Slot::Packed(packed) => Some(packed),
-            Slot::Unloaded | Slot::Other(_) => None,
-        });
-        let lanes = schedule.count(bytes, packed, counter.method != Method::Sweep);
-        let mut store = |result| {
-            others.push(result);
-            Entry::Other(others.len() as u32 - 1)
-        };
-        let entries =
-            slots.iter().zip(lanes).enumerate().map(|(index, (&slot, lane))| match slot {
-                Slot::Packed(packed) => match lane.get(packed.branches()) {
-                    Some(count) => Entry::small(packed, count),
-                    None if packed.known >= Known::Valid => {
-                        packed.unpack(bytes, unpacked);
-                        store(counter.counted(unpacked))
-                    }
-                    None => store(count_alone(index, counter)),
-                },
-                Slot::Unloaded => store(count_alone(index, counter)),
-                Slot::Other(place) => Entry::Other(place),
-            });
-        counts.entries.clear();
-        counts.entries.extend(entries);
+        let lanes = schedule.count(bytes, slots, known, counter.method != Method::Sweep);
+        counts.lanes.clear();
+        counts.lanes.extend_from_slice(lanes);
         counts.others.clear();
-        counts.others.append(others);
+        for (index, lane) in
+            counts.lanes.iter_mut().enumerate().filter(|(_, lane)| !lane.is_counted())
+        {
+            let slot = slots[index];
+            counts.others.push(match results.front() {
+                Some(&(at, _)) if at == index => results.pop_front().expect("it has a front").1,
+                _ if slot != Packed::NONE && known >= Known::Valid => {
+                    slot.unpack(bytes, known, unpacked);
+                    counter.counted(unpacked)
+                }
+                _ => count_alone(index, counter),
+            });
+            *lane = LaneCount::elsewhere(counts.others.len() - 1);
+        }
+        std::mem::swap(&mut counts.slots, slots);
         own.clear();
         slots.clear();
     }
@@ -138,45 +130,24 @@ impl Tray {
 /// The results of a tray.
 #[derive(Clone, Default)]
 pub struct Counts {
-    entries: Vec<Entry>,
+    slots: Vec<Packed>,
+    lanes: Vec<LaneCount>,
+    /// Those that no lane gave.
     others: Vec<Result<Counted>>,
-}
-
-#[derive(Clone, Copy)]
-enum Entry {
-    /// A [`Counted`] in a sixth of its memory. `ranks` has the fields of [`Ranks`].
-    Small { k: u8, n: u8, pruning_edges: u16, log2_count: u8, ranks: Option<[u8; 3]> },
-    /// Its place in `others`.
-    Other(u32),
-}
-
-impl Entry {
-    #[inline(always)]
-    fn small(Packed { k, n, pruning_edges, .. }: Packed, count: Count) -> Self {
-        let ranks = count.ranks.map(|it| [it.free_bits as u8, it.rank_v as u8, it.rank_mv as u8]);
-        Self::Small { k, n, pruning_edges, log2_count: count.log2_count as u8, ranks }
-    }
 }
 
 impl Counts {
     #[inline(always)]
     pub fn get(&self, index: usize) -> Result<Counted, &Error> {
-        match self.entries[index] {
-            Entry::Small { k, n, pruning_edges, log2_count, ranks } => {
-                let ranks = ranks.map(|[free_bits, rank_v, rank_mv]| Ranks {
-                    free_bits: free_bits.into(),
-                    rank_v: rank_v.into(),
-                    rank_mv: rank_mv.into(),
-                });
-                let bounds = Count { log2_count: log2_count.into(), ranks }.into();
-                Ok(Counted {
-                    k: k.into(),
-                    n: n.into(),
-                    pruning_edges: pruning_edges.into(),
-                    bounds,
-                })
-            }
-            Entry::Other(place) => self.others[place as usize].as_ref().copied(),
+        let slot @ Packed { k, n, pruning_edges, .. } = self.slots[index];
+        match self.lanes[index].get(slot.branches()) {
+            Ok(count) => Ok(Counted {
+                k: k.into(),
+                n: n.into(),
+                pruning_edges: pruning_edges.into(),
+                bounds: count.into(),
+            }),
+            Err(place) => self.others[place].as_ref().copied(),
         }
     }
 }

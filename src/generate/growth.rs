@@ -2,15 +2,17 @@
 //!
 //! Each is a function of its own, so that the state of its random numbers stays in registers.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::sets::Sets;
-use crate::instance::Template;
+use crate::instance::{Template, sort_few};
 use crate::random::Random;
+use crate::simd::unrolled;
 
 #[inline(never)]
 pub fn tree(template: &mut Template, random: &mut Random) {
-    template.may_have_knots = false;
+    template.has_listed_knots = true;
     let n = template.n;
     Sets::fill(
         template,
@@ -25,18 +27,21 @@ pub fn tree(template: &mut Template, random: &mut Random) {
 
 /// Gives each vertex K of those within `span` before it, or of the K just before.
 pub fn unconstrained(template: &mut Template, span: usize, random: &mut Random) {
-    let k = template.k;
     template.has_cliques = false;
-    for vertex in k..template.n {
-        let (start, choices) = (template.predecessors.len(), span.max(k).min(vertex));
-        // Floyd's sampling without replacement, of the gaps to the vertex.
-        for most in choices - k + 1..=choices {
-            let drawn = (vertex - 1 - random.below(most)) as u32;
-            let is_new = !template.predecessors[start..].contains(&drawn);
-            template.predecessors.push(if is_new { drawn } else { (vertex - most) as u32 });
+    template.predecessors.resize((template.n - template.k) * template.k, 0);
+    unrolled!(template.k, |k| {
+        for (vertex, set) in (k..).zip(template.predecessors.chunks_exact_mut(k)) {
+            let choices = span.max(k).min(vertex);
+            // Floyd's sampling without replacement, of the gaps to the vertex.
+            for place in 0..k {
+                let most = choices - k + 1 + place;
+                let drawn = (vertex - 1 - random.below(most)) as u32;
+                let is_taken = set[..place].iter().fold(false, |any, &it| any | (it == drawn));
+                set[place] = select_unpredictable(is_taken, (vertex - most) as u32, drawn);
+            }
+            sort_few(set);
         }
-        template.predecessors[start..].sort_unstable();
-    }
+    });
 }
 
 #[derive(Default)]

@@ -1,10 +1,13 @@
 //! Sensor networks: random points in a cube, with an edge between any two within a radius.
 
+use std::ops::Range;
+
 use crate::buckets::Buckets;
 use crate::error::{Result, Status, bail};
 use crate::instance::order::Orderer;
 use crate::instance::{Graph, OrderOptions, Orders, Template, point, squared_distance};
 use crate::random::Random;
+use crate::simd::unrolled;
 
 /// The grid that finds near points divides this many axes at most.
 const GRID_AXES: usize = 3;
@@ -89,23 +92,51 @@ impl Network {
         let Graph { instance, edges, .. } = graph;
         instance.points.extend(cells.items().iter().flat_map(|&index| point(drawn, k, index)));
         edges.n = n;
-        for (upper, own) in instance.points.chunks(k).enumerate() {
-            let near_cells = (0..3usize.pow(axes)).filter_map(|steps| {
-                (0..axes).try_fold(0, |cell, axis| {
-                    let slot =
-                        (slot(own[axis as usize]) + steps / 3usize.pow(axis) % 3).checked_sub(1)?;
-                    (slot < side).then_some(cell * side + slot)
-                })
-            });
-            for lower in near_cells
-                .flat_map(|cell| cells.span(cell..cell + 1).take_while(|&lower| lower < upper))
-            {
-                if squared_distance(own, point(&instance.points, k, lower as u32))
-                    <= radius * radius
-                {
-                    edges.push(lower as u32, upper as u32);
+        let grid = Grid { cells, side, axes };
+        unrolled!(k, |k| grid.join_near(k, &instance.points, radius, &mut edges.ends));
+    }
+}
+
+struct Grid<'a> {
+    cells: &'a Buckets<u32>,
+    side: usize,
+    axes: u32,
+}
+
+impl Grid<'_> {
+    /// Appends the pairs within `radius` among `points`, which are numbered cell by cell.
+    #[inline(always)]
+    fn join_near(&self, k: usize, points: &[f64], radius: f64, edges: &mut Vec<[u32; 2]>) {
+        let mut len = edges.len();
+        for cell in 0..self.cells.len() {
+            for others in self.earlier_rows(cell) {
+                for upper in self.cells.span(cell..cell + 1) {
+                    let lowers = others.start..others.end.min(upper);
+                    edges.resize(edges.len().max(len + lowers.len()), [0; 2]);
+                    let own = &points[upper * k..][..k];
+                    for (lower, other) in lowers.zip(points[others.start * k..].chunks_exact(k)) {
+                        // No branch could foresee which points are near.
+                        edges[len] = [lower as u32, upper as u32];
+                        len += usize::from(squared_distance(own, other) <= radius * radius);
+                    }
                 }
             }
         }
+        edges.truncate(len);
+    }
+
+    /// The points of the cells around `cell` that do not come after it, by rows along the last axis.
+    fn earlier_rows(&self, cell: usize) -> impl Iterator<Item = Range<usize>> {
+        let side = self.side;
+        let around = move |slot: usize, is_axis: bool| match is_axis {
+            true => slot.saturating_sub(1)..side.min(slot + 2),
+            false => 0..1,
+        };
+        let (x, y, z) = (cell / side / side, cell / side % side, cell % side);
+        let rows = around(x, self.axes > 2)
+            .flat_map(move |x| around(y, self.axes > 1).map(move |y| (x * side + y) * side));
+        let zs = around(z, true);
+        rows.take_while(move |&row| row <= cell)
+            .map(move |row| self.cells.span(row + zs.start..row + zs.end))
     }
 }

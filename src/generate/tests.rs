@@ -26,8 +26,8 @@ fn every_family_is_valid_and_meets_its_pruning_count_and_span() {
         checked.check_order().unwrap();
         assert!(template.has_cliques || !family.has_cliques());
         if template.has_cliques {
-            checked.check_cliques().unwrap();
-            assert!(template.may_have_knots || !checked.may_have_knots, "{recipe:?}");
+            checked.validate().unwrap();
+            assert!(template.may_have_knots() || !checked.may_have_knots(), "{recipe:?}");
         }
 
         let fits = |&[a, b]: &[u32; 2]| (b - a) as usize <= recipe.max_span.unwrap_or(n);
@@ -65,7 +65,8 @@ fn the_families_differ_as_documented() {
         (0..500).filter(|&index| test(&Recipe::new(family, 3, 32).instance(index).unwrap())).count()
     };
     let knotted = |instance: &Instance| {
-        instance.template.mirrors().any(|(_, set)| instance.template.is_knot(3, set))
+        let mut template = instance.template.clone();
+        template.validate().is_ok() && template.may_have_knots()
     };
     let low = |instance: &Instance| count(&instance.template).rank_formula_is_low();
     assert_eq!((share(Family::Chain, knotted), share(Family::Tree, knotted)), (0, 0));
@@ -163,7 +164,7 @@ fn small_templates_are_those_of_the_plain_generators() {
                 copy.pruning.len()
             );
             assert_eq!(copy, plain.template, "{recipe:?}");
-            assert_eq!(copy.may_have_knots, plain.template.may_have_knots);
+            assert_eq!(copy.may_have_knots(), plain.template.may_have_knots());
             taken += 1;
         }
         assert_eq!(draws.word(), plain_draws.word(), "{recipe:?}");

@@ -6,6 +6,7 @@ pub(crate) mod backbone;
 mod details;
 pub(crate) mod edges;
 mod graph;
+mod knots;
 mod measure;
 pub(crate) mod order;
 mod ordered;

@@ -18,8 +18,9 @@ pub struct Template {
     pub(crate) n: usize,
     /// False only inside an [`Ordered`](crate::Ordered), which keeps such a template from callers.
     pub(crate) has_cliques: bool,
-    /// True unless it is known that no vertex [is a knot](Self::is_knot).
-    pub(crate) may_have_knots: bool,
+    /// Whether `knots` has them all. Setting it just after a reset says that there is none.
+    pub(crate) has_listed_knots: bool,
+    pub(super) knots: Vec<u32>,
     /// The number that its source gives the first vertex, for the message if it is invalid.
     pub(crate) first_number: u8,
 }
@@ -78,14 +79,14 @@ impl Template {
     }
 
     pub(crate) fn empty() -> Self {
-        let (predecessors, pruning) = Default::default();
         Self {
             k: 1,
             n: 1,
-            predecessors,
-            pruning,
+            predecessors: Vec::new(),
+            pruning: Vec::new(),
             has_cliques: true,
-            may_have_knots: true,
+            has_listed_knots: false,
+            knots: Vec::new(),
             first_number: 1,
         }
     }
@@ -95,12 +96,15 @@ impl Template {
         (self.k, self.n) = (k, n);
         self.predecessors.clear();
         self.pruning.clear();
-        (self.has_cliques, self.may_have_knots, self.first_number) = (true, true, 1);
+        self.knots.clear();
+        self.has_listed_knots = false;
+        self.has_cliques = true;
+        self.first_number = 1;
     }
 
     /// Gives each vertex the K just before it.
     pub(crate) fn fill_chain(&mut self) {
-        self.may_have_knots = false;
+        self.has_listed_knots = true;
         self.predecessors.resize((self.n - self.k) * self.k, 0);
         unrolled(
             self.k,
@@ -212,19 +216,4 @@ impl Template {
         let seeds = self.k.min(upper as usize);
         seeds * seeds.saturating_sub(1) / 2 + (upper as usize - seeds) * self.k
     }
-
-    /// Whether a pruning edge joins the highest of a vertex's predecessors, `set`, to another. Only at such a
-    /// *knot* can two cones of one mirror meet. `k` is K, for a caller that has it as a constant.
-    #[inline(always)]
-    pub(crate) fn is_knot(&self, k: usize, set: &[u32]) -> bool {
-        let (others, top) = (&set[..k - 1], set[k - 1] as usize);
-        top >= k && !is_all_but_one(others, &self.predecessors[(top - k) * k..][..k])
-    }
-}
-
-/// Whether the ascending `part` is the ascending `whole` less one member.
-#[inline(always)]
-fn is_all_but_one(part: &[u32], whole: &[u32]) -> bool {
-    let pairs = part.iter().zip(whole.windows(2));
-    pairs.fold(true, |all, (&member, near)| all & ((member == near[0]) | (member == near[1])))
 }

@@ -23,22 +23,27 @@ fn each_broken_rule_is_named() {
 fn validation_accepts_exactly_the_cliques() {
     let mut random = Random::new(8, 0);
     let mut verdicts = [0; 2];
-    for _ in 0..8000 {
+    for round in 0..8000 {
         let k = 1 + random.below(4);
-        let mut template = random_instance(k, k + 2 + random.below(8), &mut random).template;
+        // The largest is checked in shares.
+        let most = [140_000, 700, 8][usize::from(round % 800 > 0) + usize::from(round % 20 > 0)];
+        let n = k + 2 + most / 2 + random.below(most / 2);
+        let mut template = random_instance(k, n, &mut random).template;
         let vertex = k + 1 + random.below(template.n - k - 1);
         let (set, new) =
             (&mut template.predecessors[(vertex - k) * k..][..k], random.below(vertex) as u32);
-        if !set.contains(&new) {
+        if !set.contains(&new) && random.below(4) > 0 {
             set[random.below(k)] = new;
             set.sort_unstable();
         }
         template.normalize_pruning();
-        let edges: Vec<_> = template.edges().collect();
+        let edges: hashbrown::HashSet<_> = template.edges().collect();
         let is_clique = |set: &[u32]| {
             set.iter().all(|&a| set.iter().all(|&b| a >= b || edges.contains(&[a, b])))
         };
         let valid = template.mirrors().all(|(_, set)| is_clique(set));
+        // The plain check behind it would hide a quick one that refuses too much.
+        assert_eq!(super::knots::CliqueCheck::default().run(&mut template), valid, "{template:?}");
         assert_eq!(template.validate().is_ok(), valid, "{template:?}");
         verdicts[usize::from(valid)] += 1;
     }
@@ -57,6 +62,8 @@ fn the_cell_list_finds_the_same_pairs_as_trying_all() {
         (65, 8.0),
         (300, 30.0),
         (600, 12.0),
+        (4096, 40.0),
+        (4097, 40.0),
         (50, 1e30),
         (90, 1e30),
     ] {

@@ -1,9 +1,10 @@
-//! The rules that make a template one.
+//! The rules that make a template one. Each has a quick test, and a plain one that names the fault.
 
+use super::knots::CliqueCheck;
 use super::template::{Template, edge_key};
 use crate::error::{Result, bail};
 use crate::limits::{check_edges, check_shape};
-use crate::simd::unrolled;
+use crate::simd::{unrolled, vectorized};
 
 impl Template {
     /// Builds a template from the predecessor sets of the vertices `k..n` and any further edges.
@@ -44,31 +45,61 @@ impl Template {
 
     pub(crate) fn validate(&mut self) -> Result<()> {
         self.check_order()?;
-        self.check_cliques()
+        self.check_cliques(&mut CliqueCheck::default())
     }
 
     /// Every rule but that of the cliques.
     pub(crate) fn check_order(&self) -> Result<()> {
-        unrolled(
-            self.k,
+        let is_in_order = vectorized(
             #[inline(always)]
-            |k| self.check_predecessor_order(k),
-        )?;
-        self.check_pruning()
+            || {
+                unrolled(
+                    self.k,
+                    #[inline(always)]
+                    |k| self.is_in_order(k),
+                )
+            },
+        );
+        if is_in_order {
+            Ok(())
+        } else {
+            self.check_predecessor_order().and_then(|()| self.check_pruning())
+        }
     }
 
     /// After [`Self::check_order`].
-    pub(crate) fn check_cliques(&mut self) -> Result<()> {
-        self.may_have_knots = unrolled(
-            self.k,
-            #[inline(always)]
-            |k| self.check_knots(k),
-        )?;
-        Ok(())
+    pub(crate) fn check_cliques(&mut self, check: &mut CliqueCheck) -> Result<()> {
+        if check.run(self) { Ok(()) } else { self.check_each_pair() }
     }
 
     #[inline(always)]
-    fn check_predecessor_order(&self, k: usize) -> Result<()> {
+    fn is_in_order(&self, k: usize) -> bool {
+        let mut faults = 0;
+        for (vertex, set) in self.mirrors_of_size(k) {
+            faults |= u32::from(set[k - 1] >= vertex);
+            for place in 1..k {
+                faults |= u32::from(set[place - 1] >= set[place]);
+            }
+        }
+        let mut previous = 0;
+        for edge @ &[lower, upper] in &self.pruning {
+            let Some(set) =
+                self.predecessors.get((upper as usize).wrapping_sub(k).wrapping_mul(k)..)
+            else {
+                return false;
+            };
+            let Some(set) = set.get(..k) else { return false };
+            faults |= u32::from((lower >= upper) | (edge_key(edge) <= previous));
+            for &member in set {
+                faults |= u32::from(member == lower);
+            }
+            previous = edge_key(edge);
+        }
+        faults == 0
+    }
+
+    fn check_predecessor_order(&self) -> Result<()> {
+        let k = self.k;
         for (vertex, set) in self.mirrors_of_size(k) {
             if set[k - 1] >= vertex {
                 let (vertex, late) = (self.number(vertex), self.number(set[k - 1]));
@@ -110,15 +141,8 @@ impl Template {
         Ok(())
     }
 
-    /// Any other vertex inherits its clique from its highest predecessor. Says whether there is a knot.
-    #[inline(always)]
-    fn check_knots(&self, k: usize) -> Result<bool> {
-        let mut any_knot = false;
-        for (vertex, set) in self.mirrors_of_size(k) {
-            if !self.is_knot(k, set) {
-                continue;
-            }
-            any_knot = true;
+    fn check_each_pair(&self) -> Result<()> {
+        for (vertex, set) in self.mirrors() {
             for (position, &upper) in set.iter().enumerate() {
                 for &lower in &set[..position] {
                     let key = edge_key(&[lower, upper]);
@@ -135,7 +159,7 @@ impl Template {
                 }
             }
         }
-        Ok(any_knot)
+        Ok(())
     }
 
     fn number(&self, vertex: u32) -> u64 {

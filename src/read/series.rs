@@ -51,7 +51,7 @@ impl Series for Recipe {
         if self.widen == 0.0 {
             self.while_small(indices, &mut scratch.generator, |small| {
                 let packed = small.append(&mut tray.bytes);
-                tray.put_packed(Some(packed));
+                tray.put_packed([packed], small.known);
             });
         }
     }

@@ -10,7 +10,7 @@ use crate::count::lanes::{Known, Packed};
 use crate::count::tray::Tray;
 use crate::format::binary::blocks::Block;
 use crate::format::binary::record::Record;
-use crate::format::origin::{Id, Origin};
+use crate::format::origin::Origin;
 
 pub struct Shelf<'a> {
     loader: &'a mut Loader,
@@ -65,34 +65,45 @@ impl<'a> Shelf<'a> {
         }
     }
 
-    /// Adds to `tray`, which has its first instances, as many more as need no loading. `name` gets
-    /// the id of each. One that lends its bytes adds all.
-    #[inline]
-    pub fn pack(&mut self, tray: &mut Tray, mut name: impl FnMut(Id)) {
-        let first = tray.len();
+    /// The position of its first instance. The others follow on.
+    pub fn first_position(&self) -> u64 {
+        match &self.stock {
+            Stock::Block(block) => block.position(block.selected.start),
+            Stock::Series(_, indices) => indices.start + 1,
+        }
+    }
+
+    /// Adds to `tray`, which has its first instances, as many more as need no loading. One that lends its
+    /// bytes adds all. `name` gets the index and the id of each that has one.
+    pub fn pack(&mut self, tray: &mut Tray, mut name: impl FnMut(usize, &str)) {
         match &self.stock {
             Stock::Block(block) => {
                 let mut id = String::new();
-                let records = &self.loader.decoder.records()[block.selected.clone()][first..];
-                for (record, position) in records.iter().zip(block.position(block.selected.start)..)
-                {
-                    let has_sound_id = record.read_id(&block.payload, &mut id);
-                    tray.put_packed(packed(record).filter(|_| has_sound_id));
-                    name(Id::new(&id, position + first as u64));
-                }
+                let records = self.loader.decoder.records()[block.selected.clone()].iter();
+                let packed = records.enumerate().skip(tray.len()).map(|(index, record)| {
+                    if record.has_id() {
+                        if !record.read_id(&block.payload, &mut id) {
+                            return Packed::NONE;
+                        }
+                        name(index, &id);
+                    }
+                    packed(record)
+                });
+                tray.put_packed(packed, Known::Nothing);
             }
             Stock::Series(series, Range { start, end }) => {
-                series.pack(start + first as u64..*end, &mut self.loader.scratch, tray);
-                (first..tray.len()).for_each(|index| name(Id::Position(start + index as u64 + 1)));
+                series.pack(start + tray.len() as u64..*end, &mut self.loader.scratch, tray);
             }
         }
     }
 }
 
 #[inline(always)]
-fn packed(record: &Record) -> Option<Packed> {
+fn packed(record: &Record) -> Packed {
     let &Record { start, k, n, pruning_edges, .. } = record;
     let suits = record.is_plain() && Packed::suits(k.into(), n as usize, pruning_edges as usize);
-    let (n, pruning_edges) = (n as u8, pruning_edges as u16);
-    suits.then_some(Packed { start, k, n, pruning_edges, known: Known::Nothing })
+    match u32::try_from(start) {
+        Ok(start) if suits => Packed { start, k, n: n as u8, pruning_edges: pruning_edges as u16 },
+        _ => Packed::NONE,
+    }
 }

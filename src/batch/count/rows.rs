@@ -47,6 +47,10 @@ impl Labels {
         self.labels.push(label);
     }
 
+    pub fn push_positions(&mut self, positions: Range<u64>) {
+        self.labels.extend(positions.map(Label::Position));
+    }
+
     pub fn replace(&mut self, row: usize, id: Id, left_out: Option<&str>) {
         self.labels[row] = self.label(id, left_out, None);
     }

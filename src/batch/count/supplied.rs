@@ -13,7 +13,7 @@ use crate::batch::run::Run;
 use crate::batch::summary::Summary;
 use crate::cancel;
 use crate::count::Method;
-use crate::count::lanes::ArrayShape;
+use crate::count::lanes::{ArrayShape, Known};
 use crate::count::tray::Tray;
 use crate::error::Result;
 use crate::format::ReadOptions;
@@ -180,9 +180,8 @@ impl Series for Arrays<'_> {
         for first in indices.clone().step_by(RUN) {
             self.read(first..indices.end.min(first + RUN as u64), scratch);
             let Scratch { packer, predecessors, edges, .. } = scratch;
-            for &packed in packer.pack(self.shape, predecessors, edges, &mut tray.bytes) {
-                tray.put_packed(packed);
-            }
+            let packed = packer.pack(self.shape, predecessors, edges, &mut tray.bytes);
+            tray.put_packed(packed.iter().copied(), Known::Edges);
         }
     }
 }

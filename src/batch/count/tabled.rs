@@ -125,19 +125,20 @@ impl<'a> TabledRows<'a> {
         if self.out.len() < self.len + ROOM {
             self.out.resize(self.len + ROWS_AHEAD * ROOM, 0);
         }
+        // Every load comes before the first store, for the reason that `in_eights` gives.
+        let cell = |value: usize| tables.cells[value % TABLED];
+        let last_digits = tables.pairs[(position - self.hundreds.0) as usize];
+        let sizes = sizes.map(cell);
+        let ranks = ranks.map_or([Padded(*b",      \x01"); 4], |ranks| ranks.map(cell));
+        let counts = tables.counts[count.log2_count % TABLED];
         let room: &mut [u8; ROOM] = bytemuck::from_bytes_mut(&mut self.out[self.len..][..ROOM]);
         let mut at = self.hundreds.1.write(room, 0);
-        room[at % LAST_START..][..2]
-            .copy_from_slice(&tables.pairs[(position - self.hundreds.0) as usize]);
-        let write = |room: &mut _, at, cell: usize| tables.cells[cell % TABLED].write(room, at);
-        at = sizes.into_iter().fold(at + 2, |at, cell| write(room, at, cell));
-        at = match ranks {
-            Some(ranks) => ranks.into_iter().fold(at, |at, cell| write(room, at, cell)),
-            None => Padded(*b",,,,   \x04").write(room, at),
-        };
-        at = tables.counts[count.log2_count % TABLED].write(room, at);
+        room[at % LAST_START..][..2].copy_from_slice(&last_digits);
+        at = sizes.into_iter().fold(at + 2, |at, cell| cell.write(room, at));
+        at = ranks.into_iter().fold(at, |at, cell| cell.write(room, at));
+        at = counts.write(room, at);
         if self.has_bounds {
-            at = [count.log2_count; 2].into_iter().fold(at, |at, cell| write(room, at, cell));
+            at = [cell(count.log2_count); 2].into_iter().fold(at, |at, cell| cell.write(room, at));
         }
         room[at % LAST_START] = b'\n';
         self.len += at + 1;

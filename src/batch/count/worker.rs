@@ -13,6 +13,7 @@ use crate::batch::summary::Summary;
 use crate::batch::worker::Worker;
 use crate::count::Method;
 use crate::count::tray::Tray;
+use crate::format::origin::Id;
 use crate::read::loader::Loaded;
 use crate::read::shelf::Shelf;
 
@@ -40,16 +41,6 @@ impl<'a, R> CountWorker<'a, R> {
         Self { tray: Tray::one_by_one(method), rows: Rows::default(), is_timed: true, sink }
     }
 
-    #[inline]
-    fn put(&mut self, loaded: Loaded) {
-        let start = self.is_timed.then(Instant::now);
-        if let Err(error) = loaded.and_then(|instance| self.tray.put(&instance.template)) {
-            self.tray.put_result(Err(error));
-        }
-        let seconds = start.map(|start| start.elapsed().as_secs_f64());
-        self.rows.labels.push(loaded.id(), loaded.buffer.left_out(), seconds);
-    }
-
     /// Counts a tray that holds only loaded instances.
     fn flush(&mut self, parcel: &mut Parcel<R>) {
         if self.tray.len() > 0 {
@@ -68,11 +59,21 @@ impl<'a, R> CountWorker<'a, R> {
     }
 }
 
+#[inline]
+fn put(tray: &mut Tray, loaded: &Loaded) {
+    if let Err(error) = loaded.and_then(|instance| tray.put(&instance.template)) {
+        tray.put_result(Err(error));
+    }
+}
+
 impl<R: Results> Worker for CountWorker<'_, R> {
     type Results = R;
 
     fn take(&mut self, loaded: Loaded, outlet: &mut Outlet<R>) {
-        self.put(loaded);
+        let start = self.is_timed.then(Instant::now);
+        put(&mut self.tray, &loaded);
+        let seconds = start.map(|start| start.elapsed().as_secs_f64());
+        self.rows.labels.push(loaded.id(), loaded.buffer.left_out(), seconds);
         if self.tray.len() == Tray::FULL || self.rows.labels.text_bytes() >= MOST_WAITING_BYTES {
             self.flush(&mut outlet.parcel);
         }
@@ -83,14 +84,18 @@ impl<R: Results> Worker for CountWorker<'_, R> {
             return false;
         }
         self.flush(&mut outlet.parcel);
-        while self.tray.len() < shelf.len() {
-            shelf.pack(&mut self.tray, |id| self.rows.labels.push(id, None, None));
-            if self.tray.len() < shelf.len() {
-                self.put(shelf.load(self.tray.len()));
+        let Self { tray, rows: Rows { labels, counts }, .. } = self;
+        let first = shelf.first_position();
+        labels.push_positions(first..first + shelf.len() as u64);
+        while tray.len() < shelf.len() {
+            shelf.pack(tray, |row, id| labels.replace(row, Id::new(id, first + row as u64), None));
+            if tray.len() < shelf.len() {
+                let loaded = shelf.load(tray.len());
+                labels.replace(tray.len(), loaded.id(), loaded.buffer.left_out());
+                put(tray, &loaded);
             }
         }
-        let Rows { labels, counts } = &mut self.rows;
-        self.tray.count(shelf.lent_bytes().as_deref(), counts, &mut |row, counter| {
+        tray.count(shelf.lent_bytes().as_deref(), counts, &mut |row, counter| {
             let loaded = shelf.load(row);
             labels.replace(row, loaded.id(), loaded.buffer.left_out());
             loaded.and_then(|instance| counter.counted(&instance.template))

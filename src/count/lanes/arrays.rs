@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::packed::{Known, Packed};
+use super::packed::Packed;
 use crate::instance::{PADDING_EDGE, sort_few};
 use crate::simd::{unrolled, vectorized};
 
@@ -30,7 +30,7 @@ impl ArrayShape {
 
 #[derive(Default)]
 pub struct ArrayPacker {
-    templates: Vec<Option<Packed>>,
+    templates: Vec<Packed>,
     sets: Vec<u8>,
     /// For each pair of vertices, the last template that listed it, as counted by `packed`.
     listed_by: Vec<u64>,
@@ -39,14 +39,14 @@ pub struct ArrayPacker {
 
 impl ArrayPacker {
     /// Appends to `bytes` templates of a shape that [suits the lanes](ArrayShape::suits_lanes), and
-    /// returns them: `None` for one with a number out of range, or a loop. The lanes find any other fault.
+    /// returns them: [`Packed::NONE`] for one with a number out of range, or a loop. The lanes find any other fault.
     pub fn pack(
         &mut self,
         shape: ArrayShape,
         predecessors: &[i64],
         edges: &[[i64; 2]],
         bytes: &mut Vec<u8>,
-    ) -> &[Option<Packed>] {
+    ) -> &[Packed] {
         self.templates.clear();
         self.listed_by.resize(shape.n * shape.n, 0);
         vectorized(
@@ -89,13 +89,15 @@ impl ArrayPacker {
                 std::mem::replace(&mut self.listed_by[pair], self.packed) != self.packed
             });
             let is_narrow = all_are_bytes || are_bytes(&predecessors[index * each..][..each]);
-            self.templates.push(pruning_edges.filter(|_| is_narrow).map(|pruning_edges| Packed {
-                start: first + index * room,
-                k: shape.k as u8,
-                n: shape.n as u8,
-                pruning_edges,
-                known: Known::Edges,
-            }));
+            self.templates.push(pruning_edges.filter(|_| is_narrow).map_or(
+                Packed::NONE,
+                |pruning_edges| Packed {
+                    start: (first + index * room) as u32,
+                    k: shape.k as u8,
+                    n: shape.n as u8,
+                    pruning_edges,
+                },
+            ));
         }
     }
 }

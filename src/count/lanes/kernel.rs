@@ -10,8 +10,9 @@ use crate::simd::{Bits256, vectorized};
 #[derive(Default)]
 pub struct Lanes {
     graphs: Graphs,
-    /// The memory of a matrix that each step turns into the next, to stay in the cache.
-    spare: Matrix,
+    /// Row v holds lower neighbours of v: by its pruning edges, then by the sweep's fill, and at last
+    /// only the highest of those. One matrix serves for all three, to stay in the cache.
+    lower: Matrix,
     reflecting: Vec<Bits256>,
     ranks: LaneRanks,
 }
@@ -20,52 +21,50 @@ pub struct Lanes {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
     CountAlone,
-    /// Ties cost as much as all the rest. Where few lanes may have one, those are left undone.
+    /// Ties cost as much as all the rest. Where few lanes may have one, those are left.
     CommonTies,
     AllTies,
 }
 
 /// Up to this many lanes that may have ties are left for a pass of their own.
-const MOST_UNDONE: u32 = 96;
+const MOST_LEFT: u32 = 96;
 
 impl Lanes {
     /// Counts from 1 to 256 templates of one dimension that lie in `bytes`.
-    pub fn count(&mut self, bytes: &[u8], templates: &[Packed], effort: Effort) -> LaneCounts {
-        vectorized(
-            #[inline(always)]
-            || {
-                let Self { graphs, spare, reflecting, ranks } = self;
-                let (mut totals, mut pruning) = (Totals::default(), std::mem::take(spare));
-                graphs.load(bytes, templates, &mut pruning);
-                if graphs.known == Known::Knotless {
-                    graphs.knot_ends.iter_mut().for_each(Vec::clear);
-                } else {
-                    check_cliques(graphs, &pruning);
-                }
-                totals.is_valid = Total::of(&[!graphs.invalid]);
-                let mut may_be_tied = Bits256::ZERO;
-                if effort != Effort::CountAlone {
-                    totals.has_ranks = Total::of(&[Bits256::ONES]);
-                    totals.constrained = ranks.mark_constrained(graphs, &pruning);
-                    may_be_tied = if effort == Effort::AllTies {
-                        Bits256::ONES
-                    } else {
-                        ranks.may_be_tied(graphs)
-                    };
-                }
-                let mut boundaries = sweep(graphs, pruning, reflecting);
-                totals.pieces = Total::of(&reflecting[graphs.k..]);
-                if may_be_tied.count_ones() > MOST_UNDONE {
-                    let parents = keep_highest(graphs, &mut boundaries);
-                    [totals.tied_mirrors, totals.missed] =
-                        ranks.tied_and_missed(graphs, parents, reflecting);
-                } else {
-                    totals.is_undone = Total::of(&[may_be_tied]);
-                }
-                *spare = boundaries;
-                totals.by_lane()
-            },
-        )
+    pub fn count(
+        &mut self,
+        bytes: &[u8],
+        templates: &[Packed],
+        known: Known,
+        effort: Effort,
+    ) -> LaneCounts {
+        let Self { graphs, lower, reflecting, ranks } = self;
+        graphs.load(bytes, templates, known, lower);
+        let seeks_knots = effort == Effort::CommonTies && known != Known::Knotless;
+        if known < Known::Valid || seeks_knots {
+            vectorized!(check_cliques(graphs, lower));
+        }
+        let mut totals = Totals::default();
+        if effort != Effort::CountAlone {
+            totals.has_ranks = Total::of(&[Bits256::ONES]);
+            totals.constrained = vectorized!(ranks.mark_constrained(graphs, lower));
+        }
+        let mut ties_left = match effort {
+            Effort::CommonTies if seeks_knots => vectorized!(ranks.may_be_tied(graphs)),
+            Effort::CommonTies | Effort::CountAlone => Bits256::ZERO,
+            Effort::AllTies => Bits256::ONES,
+        };
+        totals.pieces = vectorized!(sweep(graphs, lower, reflecting));
+        if ties_left.count_ones() > MOST_LEFT {
+            [totals.tied_mirrors, totals.missed] = vectorized!({
+                keep_highest(graphs, lower);
+                ranks.tied_and_missed(graphs, lower, reflecting)
+            });
+            ties_left = Bits256::ZERO;
+        }
+        totals.is_counted = Total::of(&[!graphs.invalid & !ties_left]);
+        totals.has_ties_left = Total::of(&[!graphs.invalid & ties_left]);
+        vectorized!(totals.by_lane())
     }
 }
 
@@ -100,12 +99,11 @@ fn check_cliques(graphs: &mut Graphs, pruning: &Matrix) {
     graphs.invalid |= invalid;
 }
 
-/// Symbolic Cholesky elimination from the last vertex down. Row w of the result is the boundary
-/// below w of X_w, the component of w among the vertices from w on. X_w is a piece exactly when that
+/// Symbolic Cholesky elimination from the last vertex down. Row w, of pruning edges, becomes the
+/// boundary below w of X_w, the component of w among the vertices from w on. X_w is a piece exactly when that
 /// is only the predecessors of w.
 #[inline(always)]
-fn sweep(graphs: &Graphs, pruning: Matrix, reflecting: &mut Vec<Bits256>) -> Matrix {
-    let mut boundaries = pruning;
+fn sweep(graphs: &Graphs, boundaries: &mut Matrix, reflecting: &mut Vec<Bits256>) -> Total {
     zero(reflecting, graphs.n);
     for w in (graphs.k..graphs.n).rev() {
         for strip in 0..Matrix::strips(w) {
@@ -122,17 +120,16 @@ fn sweep(graphs: &Graphs, pruning: Matrix, reflecting: &mut Vec<Bits256>) -> Mat
         }
         reflecting[w] = graphs.present[w] & !has_more;
     }
-    boundaries
+    Total::of(&reflecting[graphs.k..])
 }
 
 /// The elimination tree, in which a vertex's parent is the highest member of its boundary.
 #[inline(always)]
-fn keep_highest<'a>(graphs: &Graphs, boundaries: &'a mut Matrix) -> &'a Matrix {
+fn keep_highest(graphs: &Graphs, boundaries: &mut Matrix) {
     for vertex in graphs.k..graphs.n {
         let mut higher = Bits256::ZERO;
         for entry in boundaries.row_mut(vertex)[..vertex].iter_mut().rev() {
             (*entry, higher) = (*entry & !higher, higher | *entry);
         }
     }
-    boundaries
 }

@@ -4,33 +4,30 @@ use super::graphs::{BytePlanes, Graphs, set_planes};
 use super::matrix::{Matrix, Strip, any};
 use super::packed::{Known, LANES, Packed};
 use crate::gf2::transpose::transpose;
-use crate::simd::Bits256;
+use crate::simd::{Bits256, in_eights, unrolled, vectorized};
 
 impl Graphs {
     /// Row v of `pruning` gets the lower ends of the pruning edges of v.
-    #[inline(always)]
-    pub fn load(&mut self, bytes: &[u8], templates: &[Packed], pruning: &mut Matrix) {
+    pub fn load(&mut self, bytes: &[u8], templates: &[Packed], known: Known, pruning: &mut Matrix) {
         assert!(templates.len() <= LANES);
         self.k = templates[0].k.into();
-        let (mut n, mut known, mut edges) = (templates[0].k, Known::Knotless, 0);
-        for template in templates {
-            (n, known) = (n.max(template.n), known.min(template.known));
-            edges += usize::from(template.pruning_edges);
-        }
-        (self.n, self.known) = (n.into(), known);
+        self.known = known;
         self.invalid = Bits256::ZERO;
-        self.mark_present(templates);
-        self.slice_predecessors(bytes, templates);
-        self.decode_predecessors();
-        self.list_edges(bytes, templates, edges);
-        if self.known == Known::Nothing {
-            self.check_edges(edges);
-        }
-        self.scatter_pruning(edges, pruning);
+        vectorized!(self.mark_present(templates));
+        vectorized!(self.slice_predecessors(bytes, templates));
+        vectorized!(unrolled!(self.k, |k| self.decode_predecessors(k)));
+        vectorized!({
+            let edges = self.list_edges(bytes, templates);
+            if known == Known::Nothing {
+                self.check_edges(edges);
+            }
+            self.scatter_pruning(edges, pruning);
+        });
     }
 
     #[inline(always)]
     fn mark_present(&mut self, templates: &[Packed]) {
+        self.n = templates.iter().fold(0, |n, it| it.n.max(n)).into();
         self.present.clear();
         self.present.resize(self.n, Bits256::ZERO);
         for (quarter, templates) in templates.chunks(64).enumerate() {
@@ -57,7 +54,10 @@ impl Graphs {
         let mut padded = [0; 64];
         padded[32 - last.len()..32].copy_from_slice(last);
         let mut starts = [0; LANES];
-        starts.iter_mut().zip(templates).for_each(|(start, template)| *start = template.start);
+        starts
+            .iter_mut()
+            .zip(templates)
+            .for_each(|(start, template)| *start = template.start as usize);
         for (run, words) in self.planes[..4 * runs].as_chunks_mut::<4>().0.iter_mut().enumerate() {
             for row in 0..64 {
                 let mut lanes = [Bits256::ZERO; 4];
@@ -79,12 +79,14 @@ impl Graphs {
     }
 
     #[inline(always)]
-    fn decode_predecessors(&mut self) {
-        self.predecessors.reset_lower(self.n);
-        for vertex in self.k..self.n {
-            let (set, present) = (set_planes(&self.planes, self.k, vertex), self.present[vertex]);
+    fn decode_predecessors(&mut self, k: usize) {
+        /// So many predecessors are decoded together, in registers.
+        const AT_ONCE: usize = 3;
+        self.predecessors.resize(self.n);
+        for vertex in k..self.n {
+            let (set, present) = (set_planes(&self.planes, k, vertex), self.present[vertex]);
             if self.known < Known::Valid {
-                let mut ascending = less(&set[self.k - 1], &constant(vertex));
+                let mut ascending = less(&set[k - 1], &constant(vertex));
                 for pair in set.windows(2) {
                     ascending &= less(&pair[0], &pair[1]);
                 }
@@ -94,17 +96,23 @@ impl Graphs {
             // An index is two bits within a strip, three among eight strips, and three more. Only an
             // invalid lane can set an entry past the diagonal.
             let strips = self.predecessors.row_mut(vertex).as_chunks_mut::<{ Matrix::STRIP }>().0;
-            for (high, strips) in strips[..Matrix::strips(vertex)].chunks_mut(8).enumerate() {
-                for planes in set {
-                    let in_range = present & equals(&planes[5..], high);
-                    let low: Strip =
-                        std::array::from_fn(|value| in_range & equals(&planes[..2], value));
+            for (high, strips) in strips[..Matrix::strips(vertex + 1)].chunks_mut(8).enumerate() {
+                for (turn, members) in set.chunks(AT_ONCE).enumerate() {
+                    let mut lows = [Strip::default(); AT_ONCE];
+                    for (low, planes) in lows.iter_mut().zip(members) {
+                        let in_range = present & equals(&planes[5..], high);
+                        *low = std::array::from_fn(|value| in_range & equals(&planes[..2], value));
+                    }
                     for middle in 0..8 {
                         let Some(strip) = strips.get_mut(middle) else { break };
-                        let in_strip = equals(&planes[2..5], middle);
-                        for (entry, &low) in strip.iter_mut().zip(&low) {
-                            *entry |= in_strip & low;
+                        let mut sum = if turn == 0 { Strip::default() } else { *strip };
+                        for (low, planes) in lows.iter().zip(members) {
+                            let in_strip = equals(&planes[2..5], middle);
+                            for (entry, &low) in sum.iter_mut().zip(low) {
+                                *entry |= in_strip & low;
+                            }
                         }
+                        *strip = sum;
                     }
                 }
             }
@@ -114,13 +122,15 @@ impl Graphs {
     /// Lists the edges of all lanes, so that no branch depends on how many one has. Read as a
     /// little-endian number an edge sorts by its upper end first, and its lane goes above that.
     #[inline(always)]
-    fn list_edges(&mut self, bytes: &[u8], templates: &[Packed], total: usize) {
+    fn list_edges(&mut self, bytes: &[u8], templates: &[Packed]) -> usize {
         const AT_ONCE: usize = 16;
+        let total = templates.iter().map(|it| usize::from(it.pruning_edges)).sum();
         self.edges.resize(self.edges.len().max(1 + total + AT_ONCE), 0);
         // The first stays 0, to come before them all.
         let (k, mut keys) = (self.k, &mut self.edges[1..]);
         for (lane, template) in (0..).zip(templates) {
-            let (start, len) = (template.start + template.branches() * k, template.pruning_edges);
+            let (start, len) =
+                (template.start as usize + template.branches() * k, template.pruning_edges);
             let key = |edge: [u8; 2]| lane << 16 | u32::from(u16::from_le_bytes(edge));
             let edges = bytes[start..].as_chunks().0;
             match (edges.first_chunk::<AT_ONCE>(), keys.first_chunk_mut()) {
@@ -129,6 +139,7 @@ impl Graphs {
             }
             keys = &mut keys[len.into()..];
         }
+        total
     }
 
     /// Marks the lanes whose edges are out of order or range, and drops those edges.
@@ -161,9 +172,7 @@ impl Graphs {
             *key = (upper * stride as u32 + lower) * LANES as u32 + lane;
         }
         let words: &mut [u64] = bytemuck::cast_slice_mut(entries);
-        for &bit in &*keys {
-            words[bit as usize / 64] |= 1 << (bit % 64);
-        }
+        in_eights(keys, |bit| words[bit as usize / 64] |= 1 << (bit % 64));
         // An edge ends past the seed, at a vertex that its lane has.
         for vertex in 1..self.n {
             let allowed = if vertex < self.k { Bits256::ZERO } else { self.present[vertex] };

@@ -21,11 +21,17 @@ impl Matrix {
         columns.div_ceil(Self::STRIP)
     }
 
-    /// Sets the side to `n`, and zeroes the strips on and below the diagonal.
+    /// Sets the side to `n`, and leaves any entries.
     #[inline(always)]
-    pub fn reset_lower(&mut self, n: usize) {
+    pub fn resize(&mut self, n: usize) {
         self.stride = Self::strips(n) | 1;
         self.strips.resize(self.strips.len().max(n * self.stride), Strip::default());
+    }
+
+    /// The same, and zeroes the strips on and below the diagonal.
+    #[inline(always)]
+    pub fn reset_lower(&mut self, n: usize) {
+        self.resize(n);
         for row in 0..n {
             self.strips[row * self.stride..][..Self::strips(row + 1)].fill(Strip::default());
         }

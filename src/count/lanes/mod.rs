@@ -19,3 +19,4 @@ pub use arrays::{ArrayPacker, ArrayShape};
 pub use kernel::{Effort, Lanes};
 pub use packed::{Known, Packed};
 pub use schedule::Schedule;
+pub use totals::LaneCount;

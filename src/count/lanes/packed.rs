@@ -8,7 +8,7 @@ pub const LANES: usize = 256;
 
 /// Where a full group takes as long as its templates do one by one; `docs/performance.md` has the
 /// measurement. It is below 256, since totals and indices are one byte.
-pub const BREAK_EVEN_N: usize = 128;
+pub const BREAK_EVEN_N: usize = 96;
 
 /// What the lanes need not find out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,16 +24,24 @@ pub enum Known {
 }
 
 /// Where a template lies in a buffer: its predecessor sets, then its pruning edges.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Packed {
-    pub start: usize,
+    pub start: u32,
     pub k: u8,
     pub n: u8,
     pub pruning_edges: u16,
-    pub known: Known,
 }
 
 impl Packed {
+    /// Stands for a template that is not packed.
+    pub const NONE: Self = Self { start: 0, k: 0, n: 0, pruning_edges: 0 };
+
+    /// K and n, as one number.
+    #[inline(always)]
+    pub fn shape(self) -> u16 {
+        u16::from_be_bytes([self.k, self.n])
+    }
+
     #[inline]
     pub fn suits(k: usize, n: usize, pruning_edges: usize) -> bool {
         (1..=MAX_K.min(n)).contains(&k) && n <= BREAK_EVEN_N && pruning_edges <= u16::MAX.into()
@@ -42,7 +50,7 @@ impl Packed {
     /// Appends `template` to `bytes`, valid or not.
     #[inline]
     pub fn append(template: &Template, bytes: &mut Vec<u8>) -> Self {
-        let start = bytes.len();
+        let start = bytes.len() as u32;
         for indices in [&template.predecessors, template.pruning.as_flattened()] {
             bytes.extend(indices.iter().map(|&index| index as u8));
         }
@@ -51,20 +59,20 @@ impl Packed {
             k: template.k as u8,
             n: template.n as u8,
             pruning_edges: template.pruning.len() as u16,
-            known: Known::Nothing,
         }
     }
 
     /// It sorts the pruning edges.
-    pub fn unpack(&self, bytes: &[u8], template: &mut Template) {
-        let (sets, edges) = bytes[self.start..].split_at(self.branches() * usize::from(self.k));
-        self.widen(sets, edges.as_chunks().0, template);
+    pub fn unpack(&self, bytes: &[u8], known: Known, template: &mut Template) {
+        let (sets, edges) =
+            bytes[self.start as usize..].split_at(self.branches() * usize::from(self.k));
+        self.widen(sets, edges.as_chunks().0, known, template);
     }
 
     /// The same, from where its two parts start.
-    pub fn widen(&self, sets: &[u8], edges: &[[u8; 2]], template: &mut Template) {
+    pub fn widen(&self, sets: &[u8], edges: &[[u8; 2]], known: Known, template: &mut Template) {
         template.reset(self.k.into(), self.n.into());
-        template.may_have_knots = self.known != Known::Knotless;
+        template.has_listed_knots = known == Known::Knotless;
         let (sets, edges) =
             (&sets[..self.branches() * template.k], &edges[..self.pruning_edges.into()]);
         template.predecessors.extend(sets.iter().map(|&index| u32::from(index)));

@@ -27,7 +27,8 @@ pub struct LaneRanks {
 struct Feeder {
     feeds_knot: Bits256,
     by_lower_end: Bits256,
-    /// Of its predecessors.
+    /// Of its predecessors: their bytes, each rotated three bits further, and added over GF(2). Equal
+    /// sets agree on it, and few others do.
     hash: BytePlanes,
 }
 

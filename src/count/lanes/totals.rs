@@ -29,10 +29,11 @@ impl Total {
 /// A [`Total`] for all lanes, or a number for one.
 #[derive(Default)]
 pub struct Totals<T> {
-    pub is_valid: T,
+    /// It is valid, and the totals are complete.
+    pub is_counted: T,
     pub has_ranks: T,
-    /// Its ties are yet to be found.
-    pub is_undone: T,
+    /// It is valid, and may have ties, which are yet to be found.
+    pub has_ties_left: T,
     pub pieces: T,
     /// |B_c|
     pub constrained: T,
@@ -44,11 +45,26 @@ pub struct Totals<T> {
 impl Totals<Total> {
     #[inline(always)]
     pub fn by_lane(self) -> LaneCounts {
-        let Self { is_valid, has_ranks, is_undone, pieces, constrained, tied_mirrors, missed } =
-            self;
+        let Self {
+            is_counted,
+            has_ranks,
+            has_ties_left,
+            pieces,
+            constrained,
+            tied_mirrors,
+            missed,
+        } = self;
         let unused = Total::default();
-        let bytes =
-            [is_valid, has_ranks, is_undone, pieces, constrained, tied_mirrors, missed, unused];
+        let bytes = [
+            is_counted,
+            has_ranks,
+            has_ties_left,
+            pieces,
+            constrained,
+            tied_mirrors,
+            missed,
+            unused,
+        ];
         let mut rows = bytemuck::cast(bytes.map(|total| total.0));
         transpose(&mut rows);
         LaneCounts(rows)
@@ -65,32 +81,47 @@ impl LaneCounts {
     }
 }
 
-/// The totals of one lane. The default is that of an invalid template.
+/// The totals of one lane, a byte each. The default is that of a template that was not counted.
 #[derive(Clone, Copy, Default)]
 pub struct LaneCount(u64);
 
 impl LaneCount {
     #[inline(always)]
     fn totals(self) -> Totals<usize> {
-        let [is_valid, has_ranks, is_undone, pieces, constrained, tied_mirrors, missed, ..] =
+        let [is_counted, has_ranks, has_ties_left, pieces, constrained, tied_mirrors, missed, ..] =
             self.0.to_le_bytes().map(usize::from);
-        Totals { is_valid, has_ranks, is_undone, pieces, constrained, tied_mirrors, missed }
+        Totals { is_counted, has_ranks, has_ties_left, pieces, constrained, tied_mirrors, missed }
     }
 
     #[inline(always)]
-    pub fn is_undone(self) -> bool {
-        self.totals().is_undone == 1
+    pub fn has_ties_left(self) -> bool {
+        self.totals().has_ties_left == 1
     }
 
-    /// The count of a template with `branches` vertices past its seed; `None` if it is invalid
-    /// or undone.
     #[inline(always)]
-    pub fn get(self, branches: usize) -> Option<Count> {
-        let Totals { is_valid, has_ranks, is_undone, pieces, constrained, tied_mirrors, missed } =
-            self.totals();
-        (is_valid > is_undone).then(|| match has_ranks {
-            0 => Count { log2_count: pieces, ranks: None },
-            _ => Count::assemble(pieces, branches - constrained, constrained, tied_mirrors, missed),
-        })
+    pub fn is_counted(self) -> bool {
+        self.totals().is_counted == 1
+    }
+
+    /// One that is not counted, and holds its owner's number for where the result is.
+    pub fn elsewhere(place: usize) -> Self {
+        Self((place as u64) << 32)
+    }
+
+    /// The count of a template with `branches` vertices past its seed, or else that number.
+    #[inline(always)]
+    pub fn get(self, branches: usize) -> Result<Count, usize> {
+        let Totals { has_ranks, pieces, constrained, tied_mirrors, missed, .. } = self.totals();
+        match (self.is_counted(), has_ranks) {
+            (false, _) => Err((self.0 >> 32) as usize),
+            (true, 0) => Ok(Count { log2_count: pieces, ranks: None }),
+            (true, _) => Ok(Count::assemble(
+                pieces,
+                branches - constrained,
+                constrained,
+                tied_mirrors,
+                missed,
+            )),
+        }
     }
 }

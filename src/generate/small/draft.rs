@@ -11,6 +11,7 @@ const MOST_EDGES: usize = MOST_VERTICES * MOST_VERTICES / 2;
 
 pub struct SmallTemplate {
     shape: Packed,
+    pub known: Known,
     /// The predecessor sets, end to end, and room for a word after any of them.
     sets: [u8; MOST_VERTICES * size_of::<u64>()],
     /// In the order of drawing.
@@ -24,7 +25,7 @@ pub struct SmallTemplate {
 impl Default for SmallTemplate {
     fn default() -> Self {
         let (sets, pruning, cliques, pruned) = bytemuck::Zeroable::zeroed();
-        Self { shape: Packed::default(), sets, pruning, cliques, pruned }
+        Self { shape: Packed::NONE, known: Known::Valid, sets, pruning, cliques, pruned }
     }
 }
 
@@ -43,14 +44,14 @@ impl SmallTemplate {
     /// As [`Packed::append`] does, but that the pruning edges are in any order.
     #[inline]
     pub fn append(&self, bytes: &mut Vec<u8>) -> Packed {
-        let (shape, start) = (self.shape, bytes.len());
+        let (shape, start) = (self.shape, bytes.len() as u32);
         bytes.extend_from_slice(&self.sets[..shape.branches() * usize::from(shape.k)]);
         bytes.extend_from_slice(self.pruning[..shape.pruning_edges.into()].as_flattened());
         Packed { start, ..shape }
     }
 
     pub fn copy_to(&self, template: &mut Template) {
-        self.shape.widen(&self.sets, &self.pruning, template);
+        self.shape.widen(&self.sets, &self.pruning, self.known, template);
     }
 }
 
@@ -73,7 +74,8 @@ impl Draft<'_> {
     #[inline(always)]
     pub fn finish(self, known: Known) {
         let (k, n, pruning_edges) = (self.k as u8, self.n as u8, self.edges as u16);
-        self.small.shape = Packed { start: 0, k, n, pruning_edges, known };
+        self.small.shape = Packed { start: 0, k, n, pruning_edges };
+        self.small.known = known;
     }
 
     /// The predecessor at `place`, ascending.

@@ -9,7 +9,7 @@ use super::draft::{Draft, MOST_K, MOST_VERTICES, SmallTemplate, only};
 use crate::count::lanes::Known;
 use crate::generate::family::{Family, Size};
 use crate::generate::{backbone, scatter};
-use crate::instance::backbone::contacts;
+use crate::instance::backbone::{UPPERS, contacts};
 use crate::random::Random;
 use crate::simd::{unrolled, vectorized};
 
@@ -263,9 +263,10 @@ impl Rule for Backbone {
         let points = &mut [[0.0; 3]; MOST_VERTICES][..n];
         backbone::place_atoms(points, random);
         draft.give_chain();
-        let near = contacts(points, self.cutoff);
-        for (upper, lowers) in near[..n].iter().enumerate().skip(draft.k + 1) {
-            draft.prune_all(lowers & !0 << upper.saturating_sub(span), upper);
+        for first in (UPPERS..n).step_by(UPPERS) {
+            for (upper, lowers) in (first..n).zip(contacts(points, first, self.cutoff)) {
+                draft.prune_all(lowers & !0 << upper.saturating_sub(span), upper);
+            }
         }
     }
 }

@@ -60,7 +60,8 @@ impl Graph {
         let Self { instance, edges, .. } = self;
         edges.clear();
         edges.n = instance.template.n;
-        edges.ends.extend(instance.template.edges());
+        edges.ends.reserve(instance.template.edge_count());
+        instance.template.edges().for_each(|edge| edges.ends.push(edge));
         std::mem::swap(&mut edges.lengths, &mut instance.lengths);
         std::mem::swap(&mut edges.upper_bounds, &mut instance.upper_bounds);
         self.stated = Stated::Dimension(instance.template.k);

@@ -15,6 +15,7 @@ mod words;
 mod tests;
 
 use super::graph::{Graph, Stated};
+use super::knots::CliqueCheck;
 use crate::error::{Result, bail};
 use crate::limits::{MAX_K, check_edges, check_shape};
 use adjacency::Quest;
@@ -28,7 +29,9 @@ use words::Words;
 #[derive(Default)]
 pub struct Orderer {
     lists: OrderSearch<Lists>,
-    words: OrderSearch<Words>,
+    words: OrderSearch<Words<u64>>,
+    double_words: OrderSearch<Words<u128>>,
+    cliques: CliqueCheck,
 }
 
 impl Orderer {
@@ -38,7 +41,7 @@ impl Orderer {
             Stated::Nothing => options.k,
             Stated::Dimension(k) => k,
             _ => {
-                if keeps_stated_order(graph, options)? {
+                if keeps_stated_order(graph, options, &mut self.cliques)? {
                     return Ok(());
                 }
                 graph.forget_order();
@@ -46,7 +49,8 @@ impl Orderer {
             }
         };
         let is_small = self.words.adjacency.load(k, graph);
-        if !is_small {
+        let is_medium = !is_small && self.double_words.adjacency.load(k, graph);
+        if !is_small && !is_medium {
             index(graph, options.intervals)?;
         }
         if graph.edges.n < k && k <= MAX_K && graph.stated == Stated::Nothing {
@@ -60,6 +64,8 @@ impl Orderer {
         let quest = Quest { k, budget: options.budget };
         if is_small {
             self.words.order(quest, graph, options)
+        } else if is_medium {
+            self.double_words.order(quest, graph, options)
         } else {
             self.lists.order(quest, graph, options)
         }
@@ -75,7 +81,11 @@ impl Orderer {
 }
 
 /// Completes the template, and says whether it stands as the options want it.
-fn keeps_stated_order(graph: &mut Graph, options: &OrderOptions) -> Result<bool> {
+fn keeps_stated_order(
+    graph: &mut Graph,
+    options: &OrderOptions,
+    cliques: &mut CliqueCheck,
+) -> Result<bool> {
     if graph.stated == Stated::Predecessors {
         graph.edges.n = graph.instance.template.n;
         index(graph, Intervals::Keep)?;
@@ -85,7 +95,7 @@ fn keeps_stated_order(graph: &mut Graph, options: &OrderOptions) -> Result<bool>
     if graph.stated != Stated::ValidTemplate {
         instance.template.check_order()?;
         if instance.template.has_cliques
-            && let Err(error) = instance.template.check_cliques()
+            && let Err(error) = instance.template.check_cliques(cliques)
         {
             return if options.orders == Orders::Any {
                 Ok(false)

@@ -107,20 +107,18 @@ fn words_give_the_same_instance_or_error_as_lists() {
         );
         let options =
             OrderOptions { orders, largest_part: random.coin(), ..OrderOptions::new(quest.k) };
-        let mut small = random_graph(
-            if round % 50 < 2 { 64 } else { 3 + random.below(12) as i64 },
-            &mut random,
-        );
+        let n = [64, 64, 65, 65, 128, 128].get(round % 100).copied();
+        let mut small = random_graph(n.unwrap_or(3 + random.below(12) as i64), &mut random);
         let mut plain = small.clone();
-        assert!(
-            orderer.words.adjacency.load(quest.k, &small)
-                && index(&mut plain, Intervals::Refuse).is_ok()
-        );
+        index(&mut plain, Intervals::Refuse).unwrap();
         let expected = orderer.lists.order(quest, &mut plain, &options).map(|()| plain.instance);
-        assert_eq!(
-            orderer.words.order(quest, &mut small, &options).map(|()| small.instance),
-            expected
-        );
+        let found = if orderer.words.adjacency.load(quest.k, &small) {
+            orderer.words.order(quest, &mut small, &options)
+        } else {
+            assert!(orderer.double_words.adjacency.load(quest.k, &small));
+            orderer.double_words.order(quest, &mut small, &options)
+        };
+        assert_eq!(found.map(|()| small.instance), expected);
         whole += usize::from(expected.is_ok_and(|instance| instance.left_out.is_empty()));
     }
     assert!((700..3300).contains(&whole), "{whole}");

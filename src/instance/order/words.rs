@@ -2,65 +2,68 @@
 
 use super::adjacency::{Adjacency, Quest};
 use super::options::Orders;
+use crate::bitset::Bitset;
 use crate::instance::graph::Graph;
 use crate::simd::vectorized;
 
-const MOST_VERTICES: usize = u64::BITS as usize;
 /// Up to this dimension, there are too few cliques for the search to need a budget.
 const MOST_DIMENSIONS: usize = 3;
+/// The bits in a number of neighbours.
+const SUPPORT_BITS: usize = 7;
 
 #[derive(Default)]
-pub struct Words {
-    neighbours: Vec<u64>,
-    spare: Vec<u64>,
-    /// What each failed attempt placed.
-    failures: Vec<u64>,
+pub struct Words<S> {
+    neighbours: Vec<S>,
+    spare: Vec<S>,
+    /// What each failed attempt placed; and of those, the ones with the top of the present seeds.
+    failures: Vec<S>,
+    near_failures: Vec<S>,
     order: Vec<u32>,
 }
 
-impl Words {
+impl<S: Bitset> Words<S> {
     /// Takes the graph, if it suits and has no loop.
     pub fn load(&mut self, k: usize, Graph { edges, .. }: &Graph) -> bool {
-        if edges.n > MOST_VERTICES || k > MOST_DIMENSIONS || !edges.lengths.is_empty() {
+        if edges.n > S::CAPACITY || k > MOST_DIMENSIONS || !edges.lengths.is_empty() {
             return false;
         }
         self.neighbours.clear();
-        self.neighbours.resize(edges.n, 0);
+        self.neighbours.resize(edges.n, S::EMPTY);
         edges.ends.iter().all(|&[a, b]| {
-            self.neighbours[a as usize] |= 1 << b;
-            self.neighbours[b as usize] |= 1 << a;
+            self.neighbours[a as usize] |= S::only(b);
+            self.neighbours[b as usize] |= S::only(a);
             a != b
         })
     }
 
     #[inline(always)]
-    fn below(&self, vertex: u32) -> u64 {
-        self.neighbours[vertex as usize] & ((1 << vertex) - 1)
+    fn below(&self, vertex: u32) -> S {
+        self.neighbours[vertex as usize] & S::below(vertex)
     }
 
     /// The first K-clique `within` a set for which `is_wanted` holds, taking the latest members first.
     #[inline(always)]
     fn latest_clique(
-        neighbours: &[u64],
+        neighbours: &[S],
         k: usize,
-        within: u64,
-        mut is_wanted: impl FnMut(u64) -> bool,
-    ) -> Option<u64> {
-        let next = |set: u64, member: u32| {
-            descending(set & neighbours[member as usize] & ((1 << member) - 1))
-        };
-        for first in descending(within) {
-            if k == 1 && is_wanted(1 << first) {
-                return Some(1 << first);
+        within: S,
+        mut is_wanted: impl FnMut(S) -> bool,
+    ) -> Option<S> {
+        let next = |set: S, member: u32| set & neighbours[member as usize] & S::below(member);
+        for first in within.descending() {
+            if k == 1 && is_wanted(S::only(first)) {
+                return Some(S::only(first));
             }
-            for second in next(within, first).filter(|_| k > 1) {
-                let pair = 1 << first | 1 << second;
+            let seconds = if k > 1 { next(within, first) } else { S::EMPTY };
+            for second in seconds.descending() {
+                let pair = S::only(first) | S::only(second);
                 if k == 2 && is_wanted(pair) {
                     return Some(pair);
                 }
-                for third in next(within & neighbours[first as usize], second).filter(|_| k > 2) {
-                    if is_wanted(pair | 1 << third) {
-                        return Some(pair | 1 << third);
+                let thirds = if k > 2 { next(seconds, second) } else { S::EMPTY };
+                for third in thirds.descending() {
+                    if is_wanted(pair | S::only(third)) {
+                        return Some(pair | S::only(third));
                     }
                 }
             }
@@ -70,11 +73,12 @@ impl Words {
 
     /// The predecessors that a vertex takes from the neighbours in `support`.
     #[inline(always)]
-    fn choose(neighbours: &[u64], k: usize, orders: Orders, support: u64) -> Option<u64> {
+    fn choose(neighbours: &[S], k: usize, orders: Orders, support: S) -> Option<S> {
         match orders {
-            _ if (support.count_ones() as usize) < k => None,
+            _ if support.len() < k => None,
             Orders::Any => {
-                Some(descending(support).take(k).fold(0, |set, member| set | 1 << member))
+                let rest = (0..k).fold(support, |rest, _| rest ^ S::only(rest.highest()));
+                Some(support ^ rest)
             }
             Orders::Cliques => Self::latest_clique(
                 neighbours,
@@ -88,33 +92,39 @@ impl Words {
 
     /// Places the best-supported vertex next, and the earliest of several. Returns all that it placed.
     #[inline(always)]
-    fn grow(neighbours: &[u64], k: usize, orders: Orders, seed: u64, order: &mut Vec<u32>) -> u64 {
-        let (everything, mut placed) = (u64::MAX >> (MOST_VERTICES - neighbours.len()), seed);
+    fn grow(neighbours: &[S], k: usize, orders: Orders, seed: S, order: &mut Vec<u32>) -> S {
+        // For each bit of a number of placed neighbours, the vertices that have it.
+        let mut support = [S::EMPTY; SUPPORT_BITS];
+        // One that was refused stays out until a neighbour is placed.
+        let (mut placed, mut candidates) = (seed, S::EMPTY);
+        let mut newest = seed;
         order.clear();
-        order.extend(ascending(seed));
-        // Those that were refused stay out until a neighbour is placed.
-        let mut refused = 0;
         loop {
-            let rank = |vertex: u32| {
-                (neighbours[vertex as usize] & placed).count_ones() << 8 | (255 - vertex)
-            };
-            let best = ascending(everything & !placed & !refused).map(rank).fold(0, u32::max);
-            if (best >> 8) < k as u32 {
-                return placed;
-            }
-            let vertex = 255 - (best & 255);
-            let own = neighbours[vertex as usize];
-            if Self::choose(neighbours, k, orders, own & placed).is_some() {
-                (placed, refused) = (placed | 1 << vertex, refused & !own);
+            for vertex in newest.ascending() {
                 order.push(vertex);
-            } else {
-                refused |= 1 << vertex;
+                let mut carry = neighbours[vertex as usize];
+                candidates = (candidates | carry) & !placed;
+                for plane in &mut support {
+                    (*plane, carry) = (*plane ^ carry, *plane & carry);
+                }
             }
+            let best = support.iter().rev().fold(candidates, |best, &plane| {
+                std::hint::select_unpredictable(best & plane == S::EMPTY, best, best & plane)
+            });
+            let vertex = best.ascending().next();
+            let Some(vertex) = vertex.filter(|&it| (neighbours[it as usize] & placed).len() >= k)
+            else {
+                return placed;
+            };
+            let chosen = Self::choose(neighbours, k, orders, neighbours[vertex as usize] & placed);
+            newest = if chosen.is_some() { S::only(vertex) } else { S::EMPTY };
+            placed |= newest;
+            candidates ^= S::only(vertex);
         }
     }
 }
 
-impl Adjacency for Words {
+impl<S: Bitset> Adjacency for Words<S> {
     fn take_present_order(
         &mut self,
         Quest { k, .. }: Quest,
@@ -122,26 +132,26 @@ impl Adjacency for Words {
         Graph { instance, .. }: &mut Graph,
     ) -> Option<bool> {
         let (n, template) = (self.neighbours.len() as u32, &mut instance.template);
-        Some(vectorized(
-            #[inline(always)]
-            || {
-                if (0..n).any(|vertex| self.below(vertex).count_ones() < vertex.min(k as u32)) {
+        Some(vectorized!({
+            if (0..n).any(|vertex| self.below(vertex).len() < k.min(vertex as usize)) {
+                return false;
+            }
+            template.reset(k, n as usize);
+            template.has_cliques = orders == Orders::Cliques;
+            for vertex in k as u32..n {
+                let Some(set) = Self::choose(&self.neighbours, k, orders, self.below(vertex))
+                else {
                     return false;
+                };
+                for member in set.ascending() {
+                    template.predecessors.push(member);
                 }
-                template.reset(k, n as usize);
-                template.has_cliques = orders == Orders::Cliques;
-                for vertex in k as u32..n {
-                    let Some(set) = Self::choose(&self.neighbours, k, orders, self.below(vertex))
-                    else {
-                        return false;
-                    };
-                    ascending(set).for_each(|member| template.predecessors.push(member));
-                    ascending(self.below(vertex) & !set)
-                        .for_each(|lower| template.pruning.push([lower, vertex]));
+                for lower in (self.below(vertex) & !set).ascending() {
+                    template.pruning.push([lower, vertex]);
                 }
-                true
-            },
-        ))
+            }
+            true
+        }))
     }
 
     fn search(
@@ -151,53 +161,53 @@ impl Adjacency for Words {
         _: &Graph,
         best: &mut Vec<u32>,
     ) -> Option<bool> {
-        let Self { neighbours, failures, order, .. } = self;
+        let Self { neighbours, failures, near_failures, order, .. } = self;
         failures.clear();
         best.clear();
-        Some(vectorized(
-            #[inline(always)]
-            || {
-                for top in 0..neighbours.len() {
-                    // The seeds whose highest member is `top`.
-                    let within = neighbours[top] & ((1 << top) - 1) | 1 << top;
-                    let seed = Self::latest_clique(
-                        neighbours,
-                        k,
-                        within,
-                        #[inline(always)]
-                        |seed| {
-                            if seed >> top == 0
-                                || failures.iter().any(|&placed| seed & !placed == 0)
-                            {
-                                return false;
-                            }
-                            failures.push(Self::grow(neighbours, k, orders, seed, order));
-                            if order.len() > best.len() {
-                                std::mem::swap(best, order);
-                            }
-                            best.len() == neighbours.len()
-                        },
-                    );
-                    if seed.is_some() {
-                        return true;
-                    }
+        Some(vectorized!({
+            for top in 0..neighbours.len() as u32 {
+                // The seeds whose highest member is `top`.
+                let within = neighbours[top as usize] & S::below(top) | S::only(top);
+                near_failures.clear();
+                near_failures.extend(failures.iter().filter(|&&it| it & S::only(top) != S::EMPTY));
+                if near_failures.iter().any(|&placed| within & !placed == S::EMPTY) {
+                    continue;
                 }
-                false
-            },
-        ))
+                let seed = Self::latest_clique(
+                    neighbours,
+                    k,
+                    within,
+                    #[inline(always)]
+                    |seed| {
+                        let has_failed = |&placed: &S| seed & !placed == S::EMPTY;
+                        if seed.highest() != top || near_failures.iter().any(has_failed) {
+                            return false;
+                        }
+                        let placed = Self::grow(neighbours, k, orders, seed, order);
+                        failures.push(placed);
+                        near_failures.push(placed);
+                        if order.len() > best.len() {
+                            std::mem::swap(best, order);
+                        }
+                        best.len() == neighbours.len()
+                    },
+                );
+                if seed.is_some() {
+                    return true;
+                }
+            }
+            false
+        }))
     }
 
     fn renumber(&mut self, order: &[u32], position: &[u32], graph: &mut Graph) {
-        // Bit by bit of each row, with no branch on the graph.
+        let kept = order.iter().fold(S::EMPTY, |kept, &old| kept | S::only(old));
+        let renumbered = |&old: &u32| {
+            let row = (self.neighbours[old as usize] & kept).ascending();
+            row.fold(S::EMPTY, |row, other| row | S::only(position[other as usize]))
+        };
         self.spare.clear();
-        self.spare.resize(order.len(), 0);
-        for &old in order {
-            let (row, new) = (self.neighbours[old as usize], position[old as usize]);
-            self.spare
-                .iter_mut()
-                .zip(order)
-                .for_each(|(set, &other)| *set |= (row >> other & 1) << new);
-        }
+        self.spare.extend(order.iter().map(renumbered));
         std::mem::swap(&mut self.neighbours, &mut self.spare);
         graph.edges.n = order.len();
     }
@@ -205,33 +215,19 @@ impl Adjacency for Words {
     fn first_with_fewer(&mut self, least: usize, _: &Graph) -> Option<(u32, usize)> {
         (0..)
             .zip(&self.neighbours)
-            .map(|(vertex, set)| (vertex, set.count_ones() as usize))
+            .map(|(vertex, set)| (vertex, set.len()))
             .find(|&(_, degree)| degree < least)
     }
 
     /// In an order with cliques, every vertex has a K-clique among its neighbours.
     fn may_have_cliques(&mut self, Quest { k, .. }: Quest, _: &Graph) -> bool {
         let neighbours = &self.neighbours;
-        neighbours.iter().all(|&set| Self::latest_clique(neighbours, k, set, |_| true).is_some())
+        // The last vertices have the fewest neighbours.
+        vectorized!(
+            neighbours
+                .iter()
+                .rev()
+                .all(|&set| Self::choose(neighbours, k, Orders::Cliques, set).is_some())
+        )
     }
-}
-
-#[inline(always)]
-fn ascending(mut set: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(
-        #[inline(always)]
-        move || {
-            let lowest = (set != 0).then_some(set.trailing_zeros())?;
-            set &= set - 1;
-            Some(lowest)
-        },
-    )
-}
-
-#[inline(always)]
-fn descending(mut set: u64) -> impl Iterator<Item = u32> {
-    std::iter::from_fn(
-        #[inline(always)]
-        move || set.checked_ilog2().inspect(|highest| set ^= 1 << highest),
-    )
 }

@@ -1,0 +1,69 @@
+//! The allocator of the command and of the Python package.
+
+use std::alloc::{GlobalAlloc, Layout};
+
+const SMALLEST_ADVISED_BYTES: usize = 3 << 20;
+
+/// Wraps a program's global allocator, so that large instances are counted faster.
+///
+/// Their arrays are read at random, and with small pages most reads miss the TLB too. So on Linux it asks
+/// for huge pages, but for large blocks alone: clearing them for all would add a third to a small run.
+///
+/// ```
+/// #[global_allocator]
+/// static ALLOCATOR: ddgp::Allocator<std::alloc::System> = ddgp::Allocator::new(std::alloc::System);
+/// ```
+#[derive(Debug)]
+pub struct Allocator<A>(A);
+
+impl<A> Allocator<A> {
+    /// One that passes every call on to `inner`.
+    pub const fn new(inner: A) -> Self {
+        Self(inner)
+    }
+}
+
+// SAFETY: the blocks are those of the other allocator, and advice changes none of their bytes.
+unsafe impl<A: GlobalAlloc> GlobalAlloc for Allocator<A> {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of `alloc`.
+        advised(unsafe { self.0.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of `alloc_zeroed`.
+        advised(unsafe { self.0.alloc_zeroed(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, bytes: usize) -> *mut u8 {
+        // SAFETY: the caller keeps the contract of `realloc`.
+        advised(unsafe { self.0.realloc(block, layout, bytes) }, bytes)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the caller keeps the contract of `dealloc`.
+        unsafe { self.0.dealloc(block, layout) }
+    }
+}
+
+#[inline]
+fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
+    if bytes >= SMALLEST_ADVISED_BYTES && !block.is_null() {
+        // A multiple of any system's page.
+        const ALIGNMENT: usize = 1 << 16;
+        let skipped = block.align_offset(ALIGNMENT);
+        let (start, len) = (block.wrapping_add(skipped), (bytes - skipped) / ALIGNMENT * ALIGNMENT);
+        // SAFETY: the pages lie within the block. A system that has no huge pages only returns an error.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            libc::madvise(start.cast(), len, libc::MADV_HUGEPAGE)
+        };
+        #[cfg(not(target_os = "linux"))]
+        let _ = (start, len);
+    }
+    block
+}
