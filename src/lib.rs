@@ -47,6 +47,8 @@ mod read;
 #[cfg(feature = "scale")]
 pub mod scale;
 mod simd;
+#[cfg(feature = "scale")]
+mod statistics;
 #[cfg(test)]
 mod testing;
 

@@ -65,6 +65,7 @@ if [[ -s $part.job && $(<"$part.job") != "$job" ]]; then
     fail "$folder holds the parts of another job"
 fi
 [[ -s $part.job ]] || printf '%s\n' "$job" >"$part.job"
+[[ $mode != census ]] || printf '%s\0' "${arguments[@]}" >"$part.flags"
 if [[ -e $part.done ]]; then
     # A row that was not ok may be so now, if a file has come back or become readable.
     [[ $(head -n 2 "$part.done") != "code=0"$'\n'"inputs=$(inputs_seen)" ]] || exit 0

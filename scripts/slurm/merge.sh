@@ -2,7 +2,8 @@
 # usage: merge.sh FOLDER
 #
 # Joins the parts that count.sbatch wrote into FOLDER/counts.csv and FOLDER/summary.csv, or those
-# of a census into FOLDER/census.csv and FOLDER/kept.jsonl.
+# of a census into FOLDER/census.csv, FOLDER/census.svg and FOLDER/kept.jsonl.
+# DDGP names the binary, which draws the plot, if it is not on the PATH.
 # Exits 1 if some row is not ok, and 2, writing nothing, if a part is missing or incomplete.
 set -Eeuo pipefail
 shopt -s nullglob
@@ -14,6 +15,8 @@ fail() {
 }
 
 [[ $# -eq 1 ]] || fail "usage: merge.sh FOLDER"
+ddgp=${DDGP:-ddgp}
+[[ $ddgp != */* ]] || ddgp=$(realpath -- "$ddgp")
 cd -- "$1"
 jobs=(part-*.job)
 [[ ${#jobs[@]} -gt 0 ]] || fail "$1 holds no parts"
@@ -65,6 +68,14 @@ if [[ $mode == census ]]; then
         mv .kept.partial kept.jsonl
     fi
     mv .census.partial census.csv
+    flags=()
+    while IFS= read -r -d '' word; do
+        [[ $word == --keep-* || ${previous:-} =~ ^--keep-[a-z]*$ ]] || flags+=("$word")
+        previous=$word
+    done < <(cat /dev/null part-0.flag[s])
+    "$ddgp" census "${flags[@]}" --from census.csv --plot census.svg >/dev/null 2>.plot.log ||
+        echo "merge.sh: the table is complete, but has no plot: $(cat .plot.log)" >&2
+    rm .plot.log
     exit 0
 fi
 

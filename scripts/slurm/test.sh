@@ -167,7 +167,7 @@ expect_whole rows
 
 echo "a census with a requeued task"
 census=(--family "clique,glued" --n 200 --pruning "0.25n,0.5n" --count 100000 --seed 9)
-"$DDGP" census "${census[@]}" -o whole.csv 2>/dev/null
+"$DDGP" census "${census[@]}" --plot whole.svg -o whole.csv 2>/dev/null
 job=$(submit 0-1 census 2 census "${census[@]}" --keep-most 3)
 wait_until has_checkpoint census/.part-1.csv.resume
 scontrol requeue "${job}_1"
@@ -176,5 +176,6 @@ wait_until queue_is_empty
 grep -q "resumed after" "slurm-${job}_1.out"
 merge 0 census
 cmp whole.csv census/census.csv
+cmp whole.svg census/census.svg
 [[ $(grep -c '"id":"glued:3:200:0.5n:9:' census/kept.jsonl) -eq 6 ]]
 echo passed

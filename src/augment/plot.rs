@@ -3,7 +3,7 @@
 use plotters::prelude::*;
 
 use super::share::UniqueShare;
-use crate::plot::{self, Area, Drawn, FONT, style};
+use crate::plot::{self, Area, Drawn, FONT, Pen};
 
 const SIZE: (u32, u32) = (720, 440);
 /// The curve is drawn at this many cutoffs, about one to a pixel.
@@ -55,7 +55,7 @@ impl UniqueShare {
             let share = share_at(sample(index));
             [(sample(index), share), (sample(index + 1), share)]
         });
-        chart.draw_series(LineSeries::new(corners, style(0)))?;
+        chart.draw_series(LineSeries::new(corners, Pen(0).style()))?;
         if let Some(&(median, _)) = steps.iter().find(|step| step.1 >= 50.0) {
             // Rounded up, so that the note is true as printed.
             let [median, most] = [median, most].map(|cutoff| (cutoff * 1e3).ceil() / 1e3);

@@ -120,10 +120,13 @@ impl Tally {
         self.skipped_files += other.skipped_files;
         self.skipped.extend_from_slice(&other.skipped);
         self.files_with_more_models += other.files_with_more_models;
-        for (value, [right, low]) in other.bins() {
-            let bin = self.bin(value);
-            *bin = [bin[0] + right, bin[1] + low];
-        }
+        other.bins().for_each(|(log2_count, instances)| self.add_to_bin(log2_count, instances));
+    }
+
+    /// Leaves `instances` as it is.
+    pub fn add_to_bin(&mut self, log2_count: usize, [right, low]: [u64; 2]) {
+        let bin = self.bin(log2_count);
+        *bin = [bin[0] + right, bin[1] + low];
     }
 
     pub fn clear(&mut self) {

@@ -35,6 +35,9 @@ pub struct Census {
     /// Draw the mean log2_count and the shares that are unique and low to this file, as SVG
     #[arg(long, value_name = "FILE", value_parser = side_output())]
     plot: Option<PathBuf>,
+    /// Count nothing, and take the totals from this table of the same census, or from its shards' tables joined
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["keep", "resume"])]
+    from: Option<PathBuf>,
     /// Save the instances that meet --keep-if to this .ddgp or .jsonl file
     #[arg(long, value_name = "FILE", value_parser = side_output())]
     keep: Option<PathBuf>,
@@ -73,6 +76,7 @@ impl Census {
             .with_sizes(&self.n)
             .with_pruning(&self.pruning);
         census.plot = self.plot;
+        census.from = self.from;
         census.keep = self.keep.map(Keep::new);
         if let Some(keep) = &mut census.keep {
             keep.most = self.keep_most;

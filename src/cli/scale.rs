@@ -94,6 +94,7 @@ fn measure_in(mut child: Command, trial: &scale::Trial) -> io::Result<Measuremen
     let child = child
         .args(["scale-trial", &trial.method.to_string(), &trial.threads.to_string()])
         .arg(&trial.input)
+        .args(trial.weighed.map(|position| position.to_string()))
         .output()?;
     serde_json::from_slice(&child.stdout)
         .map_err(|_| io::Error::other(format!("the run ended with {}", child.status)))
@@ -105,13 +106,13 @@ pub struct Trial {
     method: Contender,
     threads: usize,
     input: PathBuf,
+    weighed: Option<u64>,
 }
 
 impl Trial {
     pub fn run(self) -> Outcome {
-        print(
-            &serde_json::to_vec(&scale::Trial::new(self.input, self.method, self.threads).run())
-                .unwrap_or_default(),
-        )
+        let trial = scale::Trial::new(self.input, self.method, self.threads);
+        let measurement = scale::Trial { weighed: self.weighed, ..trial }.run();
+        print(&serde_json::to_vec(&measurement).unwrap_or_default())
     }
 }

@@ -330,3 +330,38 @@ fn a_large_template_does_not_take_the_lanes_from_the_small() {
     let lanes = schedule.count(&bytes, &packed, Known::Nothing, true);
     assert!((0..300).filter(|&index| !lanes[index].is_counted()).eq([7, 9]));
 }
+
+/// The graph of `template` in a random order, with random cliques for predecessors.
+fn reordered(template: &Template, random: &mut Random) -> Template {
+    let edges = Vec::from_iter(template.edges());
+    let joins = |a: u32, b: u32| edges.contains(&[a.min(b), a.max(b)]);
+    let mut order = Vec::from(edges[random.below(edges.len())]);
+    let mut sets = Vec::new();
+    while order.len() < template.n {
+        let vertex = random.below(template.n) as u32;
+        let set = [(); 2].map(|()| random.below(order.len()));
+        let [a, b] = set.map(|place| order[place]);
+        if !order.contains(&vertex) && joins(a, b) && joins(a, vertex) && joins(b, vertex) {
+            order.push(vertex);
+            sets.push(set.map(|place| place as u32));
+        } else if random.below(20_000) == 0 {
+            return reordered(template, random);
+        }
+    }
+    let place = |vertex: u32| order.iter().position(|&it| it == vertex).unwrap() as u32;
+    Template::new(2, &sets, &Vec::from_iter(edges.iter().map(|edge| edge.map(place)))).unwrap()
+}
+
+#[test]
+fn the_formula_depends_on_the_predecessors_and_on_one_graph_is_low_with_any() {
+    let bare = Template::from_edges(2, &Vec::from_iter(twin_pieces().edges())).unwrap();
+    assert!(count(&twin_pieces()).rank_formula_is_low() && !count(&bare).rank_formula_is_low());
+
+    let text = include_str!("../../data/always-low.jsonl");
+    let graph =
+        crate::Reader::from_bytes(text, &Default::default()).unwrap().next().unwrap().unwrap();
+    let mut random = Random::new(32, 0);
+    let counts = (0..300).map(|_| dense(&reordered(&graph.template, &mut random)));
+    let both = counts.map(|count| (count.log2_count, count.ranks.unwrap().log2_rank_count()));
+    assert_eq!(BTreeSet::from_iter(both), BTreeSet::from([(6, 4), (6, 5)]));
+}

@@ -28,7 +28,7 @@ use crate::format::Format;
 use crate::format::csv::{push_format, push_text};
 use crate::generate::{Family, Pruning, Recipe};
 
-const HEADER: &str = "family,k,pruning,method,threads,n,repeat,instances,seconds,seconds_per_instance,peak_bytes,status,message\n";
+const HEADER: &str = "family,k,pruning,method,threads,n,repeat,instances,seconds,seconds_per_instance,peak_bytes,status,message,instance_bytes\n";
 
 /// What to measure: every combination of the lists.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,9 +101,9 @@ impl Study {
             .map(|path| path.as_ref().map(|path| Output::file(path).open_hidden()));
         let (fits, plot, mut rows) = (fits.transpose()?, plot.transpose()?, output.open()?);
         rows.send(HEADER.as_bytes())?;
-        for series in &mut report.series {
+        'series: for series in &mut report.series {
             for &n in &sizes {
-                let trial =
+                let mut trial =
                     Trial::new(folder.path().join("trial.ddgp"), series.method, series.threads);
                 let instances =
                     self.instances.unwrap_or(series.method.vertices_in_a_run().div_ceil(n as u64));
@@ -115,15 +115,15 @@ impl Study {
                     &RunOptions::default(),
                     Output::file(&trial.input),
                 )?;
-                let mut runs = Vec::new();
-                while runs.len() < self.repeats && runs.iter().all(|run| self.goes_on_after(run)) {
+                for repeat in 1..=self.repeats {
+                    // To weigh one instance again would only feign certainty.
+                    trial.weighed = Some(repeat as u64).filter(|&position| position <= instances);
                     let run = measure(&trial);
-                    rows.send(&row(series, n, runs.len() + 1, instances, &run))?;
-                    runs.push(run);
-                }
-                series.add(n, instances, &runs);
-                if !runs.iter().all(|run| self.goes_on_after(run)) {
-                    break;
+                    rows.send(&row(series, n, repeat, instances, &run))?;
+                    series.add(n, instances, &run);
+                    if run.failure.is_some() || run.seconds > self.time_limit {
+                        continue 'series;
+                    }
                 }
             }
         }
@@ -134,10 +134,6 @@ impl Study {
             file.finish_with(report.plot_svg().as_bytes())?;
         }
         rows.finish().map(|()| report)
-    }
-
-    fn goes_on_after(&self, run: &Measurement) -> bool {
-        run.failure.is_none() && run.seconds <= self.time_limit
     }
 
     fn series(&self, sizes: &[usize]) -> RunResult<Vec<Series>> {
@@ -190,6 +186,7 @@ fn row(series: &Series, n: usize, repeat: usize, instances: u64, run: &Measureme
             format_args!("{:.6},{:.4e},{peak},ok,", run.seconds, run.seconds / instances as f64),
         );
     }
-    row.push(b'\n');
+    let instance_bytes = run.instance_bytes.map_or(String::new(), |bytes| bytes.to_string());
+    push_format(&mut row, format_args!(",{instance_bytes}\n"));
     row
 }

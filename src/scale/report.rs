@@ -1,7 +1,13 @@
-//! Medians, and the growth exponents fitted to them.
+//! The runs of a study, and the growth exponents fitted to them.
 
 use super::trial::{Contender, Measurement};
 use crate::generate::Recipe;
+use crate::statistics::Estimate;
+
+const FITS_HEADER: &str = "family,k,pruning,method,threads,n_from,n_to,time_exponent,memory_exponent,\
+    time_exponent_low,time_exponent_high,memory_exponent_low,memory_exponent_high\n";
+/// Fewer sizes would show no departure from a power law.
+const FEWEST_FITTED: usize = 3;
 
 /// The results of a [`Study`](super::Study).
 #[derive(Clone, Debug)]
@@ -15,22 +21,23 @@ pub(super) struct Series {
     pub recipe: Recipe,
     pub method: Contender,
     pub threads: usize,
-    /// (n, median), ascending.
-    pub seconds_per_instance: Vec<(f64, f64)>,
-    pub peak_bytes: Vec<(f64, f64)>,
-    has_failed: bool,
+    /// (n, value) for each run, by rising n.
+    seconds: Vec<(f64, f64)>,
+    bytes: Vec<(f64, f64)>,
+    /// The n that was beyond its method, and the status.
+    pub failure: Option<(usize, String)>,
+}
+
+/// Both are for one instance.
+#[derive(Clone, Copy)]
+pub(super) enum Measure {
+    Time,
+    Memory,
 }
 
 impl Series {
     pub fn new(recipe: Recipe, method: Contender, threads: usize) -> Self {
-        Self {
-            recipe,
-            method,
-            threads,
-            seconds_per_instance: Vec::new(),
-            peak_bytes: Vec::new(),
-            has_failed: false,
-        }
+        Self { recipe, method, threads, seconds: Vec::new(), bytes: Vec::new(), failure: None }
     }
 
     pub fn key(&self) -> [String; 5] {
@@ -44,68 +51,97 @@ impl Series {
         ]
     }
 
-    pub fn add(&mut self, n: usize, instances: u64, runs: &[Measurement]) {
-        self.has_failed = runs.iter().any(|run| run.failure.is_some());
-        let median = |value: &dyn Fn(&Measurement) -> Option<f64>| {
-            let mut values: Vec<_> =
-                runs.iter().filter(|run| run.failure.is_none()).filter_map(value).collect();
-            values.sort_by(f64::total_cmp);
-            Some((n as f64, values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2])))
-        };
-        self.seconds_per_instance.extend(median(&|run| Some(run.seconds / instances as f64)));
-        self.peak_bytes.extend(median(&|run| Some(run.peak_bytes? as f64)));
+    pub fn add(&mut self, n: usize, instances: u64, run: &Measurement) {
+        if let Some((status, _)) = &run.failure {
+            self.failure = Some((n, status.clone()));
+            return;
+        }
+        self.seconds.push((n as f64, run.seconds / instances as f64));
+        self.bytes.extend(run.instance_bytes.map(|bytes| (n as f64, bytes as f64)));
     }
-}
 
-/// The larger half of the sizes, where fixed costs matter least.
-fn tail(points: &[(f64, f64)]) -> &[(f64, f64)] {
-    &points[(points.len() / 2).min(points.len().saturating_sub(2))..]
-}
+    pub fn runs(&self, measure: Measure) -> &[(f64, f64)] {
+        match measure {
+            Measure::Time => &self.seconds,
+            Measure::Memory => &self.bytes,
+        }
+    }
 
-/// The least-squares slope of log y against log n, over the [`tail`].
-pub(super) fn exponent(points: &[(f64, f64)]) -> Option<f64> {
-    let logs: Vec<_> = tail(points).iter().map(|(n, y)| (n.ln(), y.ln())).collect();
-    let mean = logs.iter().map(|(x, _)| x).sum::<f64>() / logs.len() as f64;
-    let covariance: f64 = logs.iter().map(|(x, y)| (x - mean) * y).sum();
-    Some(covariance / logs.iter().map(|(x, _)| (x - mean).powi(2)).sum::<f64>())
-        .filter(|slope| slope.is_finite())
+    /// For each n: the least of its runs, the median and the greatest.
+    pub fn spreads(&self, measure: Measure) -> Vec<(f64, [f64; 3])> {
+        let spread = |runs: &[(f64, f64)]| {
+            let mut values = Vec::from_iter(runs.iter().map(|run| run.1));
+            values.sort_by(f64::total_cmp);
+            let last = values.len() - 1;
+            (
+                runs[0].0,
+                [values[0], values[last / 2].midpoint(values[last.div_ceil(2)]), values[last]],
+            )
+        };
+        self.runs(measure).chunk_by(|a, b| a.0 == b.0).map(spread).collect()
+    }
+
+    /// The runs of the larger half of the sizes, where fixed costs matter least.
+    fn fitted(&self, measure: Measure) -> &[(f64, f64)] {
+        let (sizes, runs) = (self.spreads(measure), self.runs(measure));
+        let least = sizes.get((sizes.len() / 2).min(sizes.len().saturating_sub(FEWEST_FITTED)));
+        &runs[least.map_or(0, |least| runs.partition_point(|run| run.0 < least.0))..]
+    }
+
+    pub fn exponent(&self, measure: Measure) -> Option<Estimate> {
+        Estimate::exponent(self.fitted(measure))
+    }
+
+    fn fits_row(&self) -> String {
+        let fitted = self.fitted(Measure::Time);
+        let sizes = [fitted.first(), fitted.last()].map(|run| run.map(|run| run.0.to_string()));
+        let exponents = [Measure::Time, Measure::Memory].map(|measure| self.exponent(measure));
+        let values = exponents.map(|it| it.map(|it| it.value));
+        let ends = exponents.map(|it| [0, 1].map(|end| Some(it?.interval?[end])));
+        let numbers =
+            values.iter().chain(ends.as_flattened()).map(|it| it.map(|x| format!("{x:.2}")));
+        let cells = sizes.into_iter().chain(numbers).map(Option::unwrap_or_default);
+        Vec::from_iter(self.key().into_iter().chain(cells)).join(",") + "\n"
+    }
 }
 
 impl Report {
     /// The methods that stopped at a size that was beyond them.
     pub fn failures(&self) -> usize {
-        self.series.iter().filter(|series| series.has_failed).count()
+        self.series.iter().filter(|series| series.failure.is_some()).count()
     }
 
-    /// For each combination, the exponents e in time ∝ n^e and memory ∝ n^e, fitted to the medians
-    /// over the larger half of the sizes.
+    /// For each combination, the exponents e in time ∝ n^e and memory ∝ n^e for one instance, with their
+    /// 95% intervals. They are fitted to the runs of the larger half of the sizes, or the largest three.
     pub fn fits_csv(&self) -> String {
-        let cell = |value: Option<f64>, decimals: usize| {
-            value.map_or(String::new(), |x| format!("{x:.decimals$}"))
-        };
-        let rows = self.series.iter().map(|series| {
-            let fitted = tail(&series.seconds_per_instance);
-            let [from, to] =
-                [fitted.first(), fitted.last()].map(|point| cell(point.map(|point| point.0), 0));
-            let [time, memory] = [&series.seconds_per_instance, &series.peak_bytes]
-                .map(|points| cell(exponent(points), 2));
-            format!("{},{from},{to},{time},{memory}\n", series.key().join(","))
-        });
-        ["family,k,pruning,method,threads,n_from,n_to,time_exponent,memory_exponent\n".to_owned()]
-            .into_iter()
-            .chain(rows)
-            .collect()
+        FITS_HEADER.to_owned() + &String::from_iter(self.series.iter().map(Series::fits_row))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::exponent;
+    use super::*;
+    use crate::generate::Family;
 
     #[test]
     fn the_fit_finds_a_power_law_past_the_fixed_costs() {
-        let points = [(1.0, 500.0), (2.0, 500.0), (100.0, 3e4), (1000.0, 3e6), (2000.0, 12e6)];
-        assert!((exponent(&points).unwrap() - 2.0).abs() < 1e-12);
-        assert_eq!((exponent(&points[..1]), exponent(&[])), (None, None));
+        let mut series = Series::new(Recipe::new(Family::Tree, 3, 9), Contender::BranchAndPrune, 1);
+        for n in [1, 2, 100, 1000, 2000] {
+            for factor in [0.9, 1.0, 1.0 / 0.9] {
+                let seconds = factor * (3 * n * n).max(500) as f64;
+                let run = Measurement {
+                    seconds,
+                    instance_bytes: Some(7 * n as u64),
+                    ..Default::default()
+                };
+                series.add(n, 1, &run);
+            }
+        }
+        assert!(
+            series.fits_row().ends_with(",100,2000,2.00,1.00,1.94,2.06,1.00,1.00\n"),
+            "{}",
+            series.fits_row()
+        );
+        assert_eq!(series.spreads(Measure::Time)[0].1[1], 500.0);
     }
 }

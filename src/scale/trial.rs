@@ -7,11 +7,14 @@ use std::{fmt, fs};
 
 use serde::{Deserialize, Serialize};
 
-use crate::batch::{Batch, CountOptions, Output};
+use crate::allocator::peak_during;
+use crate::batch::{Batch, CountOptions, Output, Pick, RunResult, Summary};
 use crate::count::Method;
 use crate::error::Status;
+use crate::format::{Format, Writer};
+use crate::generate::{Family, Recipe};
 use crate::geometry::VerifyOptions;
-use crate::instance::Orders;
+use crate::instance::{Ordered, Orders};
 
 /// A way to get the count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,6 +56,8 @@ pub struct Trial {
     pub method: Contender,
     /// The number of threads.
     pub threads: usize,
+    /// The position, from 1, of the instance whose memory is measured, if any; by default the first.
+    pub weighed: Option<u64>,
 }
 
 /// The outcome of a [`Trial`]. It serializes, so that it can come from another process.
@@ -63,6 +68,10 @@ pub struct Measurement {
     pub seconds: f64,
     /// The most memory that the process has had resident, the mapped input included. Linux only.
     pub peak_bytes: Option<u64>,
+    /// The most memory that one instance takes, with its bytes in the file, beyond what the smallest
+    /// instance does. It needs an [`Allocator`](crate::Allocator), and leaves out that of M4RI.
+    #[serde(default)]
+    pub instance_bytes: Option<u64>,
     /// If not every instance was counted: a status, and a message.
     pub failure: Option<(String, String)>,
 }
@@ -77,33 +86,66 @@ impl Measurement {
 impl Trial {
     /// A trial of the instances in `input`.
     pub fn new(input: impl Into<PathBuf>, method: Contender, threads: usize) -> Self {
-        Self { input: input.into(), method, threads }
+        Self { input: input.into(), method, threads, weighed: Some(1) }
     }
 
     /// Runs it in this process.
     pub fn run(&self) -> Measurement {
-        let mut batch = Batch::new([&self.input]);
-        (batch.run.threads, batch.read.orders) = (self.threads, Orders::Any);
-        let (mut sink, start) = (io::sink(), Instant::now());
-        let (outcome, status) = match self.method {
-            Contender::Count(method) => {
-                let options = CountOptions { method, ..CountOptions::default() };
-                (batch.count(&options, Output::stream(&mut sink)), Status::TooLarge)
-            }
-            Contender::BranchAndPrune => {
-                (batch.verify(&VerifyOptions::default(), Output::stream(&mut sink)), Status::GaveUp)
-            }
-        };
+        let start = Instant::now();
+        let outcome = self.count(Batch::new([&self.input]));
         let seconds = start.elapsed().as_secs_f64();
-        match outcome {
-            Ok(summary) => {
-                let (failures, all) = (summary.failures() - summary.bounded(), summary.instances());
-                let message = format!("{failures} of {all} instances are beyond this method");
-                let failure = (failures > 0).then(|| (status.to_string(), message));
-                Measurement { seconds, peak_bytes: peak_bytes(), failure }
+        let summary = match outcome {
+            Ok(summary) => summary,
+            Err(error) => return Measurement::failed(error),
+        };
+        let peak_bytes = peak_bytes();
+        let failures = summary.failures() - summary.bounded();
+        let failure = (failures > 0).then(|| {
+            let status = if self.method == Contender::BranchAndPrune {
+                Status::GaveUp
+            } else {
+                Status::TooLarge
+            };
+            let message =
+                format!("{failures} of {} instances are beyond this method", summary.instances());
+            (status.to_string(), message)
+        });
+        let instance_bytes =
+            self.weighed.filter(|_| failures == 0).and_then(|it| self.instance_bytes(it));
+        Measurement { seconds, peak_bytes, instance_bytes, failure }
+    }
+
+    fn count(&self, mut batch: Batch) -> RunResult<Summary> {
+        batch.run.threads = self.threads;
+        batch.read.orders = Orders::Any;
+        let sink = &mut io::sink();
+        match self.method {
+            Contender::Count(method) => batch
+                .count(&CountOptions { method, ..CountOptions::default() }, Output::stream(sink)),
+            Contender::BranchAndPrune => {
+                batch.verify(&VerifyOptions::default(), Output::stream(sink))
             }
-            Err(error) => Measurement::failed(error),
         }
+    }
+
+    fn instance_bytes(&self, position: u64) -> Option<u64> {
+        let mut file = Batch::new([&self.input]);
+        file.read.orders = Orders::Any;
+        let instance = file.pick_ordered(&Pick::Position(position)).ok()?;
+        let seed_alone = Recipe::new(Family::Chain, instance.k(), instance.k()).ordered(0).ok()?;
+        let floor = self.weigh(&seed_alone)?;
+        self.weigh(&instance)?.checked_sub(floor).filter(|&bytes| bytes > 0)
+    }
+
+    /// The memory for a file that holds only `instance`.
+    fn weigh(&self, instance: &Ordered) -> Option<u64> {
+        let mut writer = Writer::new(Vec::new(), Format::Binary);
+        writer.write(&instance.0.clone().with_id("")).ok()?;
+        let bytes = writer.finish().ok()?;
+        let (len, mut batch) = (bytes.len() as u64, Batch::default());
+        batch.push_bytes("instance", bytes);
+        // The original keeps the bytes, whose release would count against the peak.
+        Some(len + peak_during(|| _ = self.count(batch.clone()))?)
     }
 }
 

@@ -53,18 +53,20 @@ fn a_census_tallies_the_instances_of_generate_in_any_shards() {
         ));
     }
     assert_eq!(census, totals(counted));
-    assert_eq!(
-        census,
-        totals((0..3).flat_map(|shard| rows(
-            &folder.ok(&format!("census {flags} --shard {shard}/3")).stdout
-        )))
-    );
     let plot = folder.text("a.svg");
     assert!(
         roxmltree::Document::parse(&plot).is_ok()
             && plot.contains("vertices, n")
-            && plot.contains("glued, K = 2, pruning 0.5n")
+            && plot.contains("glued, K = 2")
+            && plot.contains("hollow")
     );
+
+    let shards = (0..3).map(|shard| folder.ok(&format!("census {flags} --shard {shard}/3")).stdout);
+    folder.write("joined.csv", String::from_iter(shards));
+    let merged = folder.ok(&format!("census {flags} --from joined.csv --plot b.svg"));
+    assert!(totals(rows(&merged.stdout)) == census && folder.text("b.svg") == plot);
+    folder.refuses(&format!("census {} --from joined.csv", flags.replace("300", "301")), "not 301");
+    folder.refuses(&format!("census {} --from joined.csv", flags.replace("20,", "")), "line 2");
 }
 
 #[test]
@@ -103,6 +105,28 @@ fn a_kept_instance_meets_its_condition_and_regenerates_from_its_id() {
             .unwrap()
             .ends_with(again.trim_end().split_once(',').unwrap().1)
     );
+}
+
+#[test]
+fn a_kept_instances_id_has_every_flag_that_shaped_it() {
+    let folder = Folder::new();
+    for flags in
+        ["glued --max-span 5 --points", "backbone --cutoff 4.2 --widen 0.1 --exact-predecessors 2"]
+    {
+        folder
+            .ok(&format!("census --family {flags} --n 30 --count 9 --keep a.jsonl --keep-if 0-99"));
+        let text = folder.text("a.jsonl");
+        let mut kept: serde_json::Value = text.lines().last().unwrap().parse().unwrap();
+        let id = kept["id"].as_str().unwrap().replace('+', " --");
+        let [family, k, n, pruning, seed, "9"] = Vec::from_iter(id.split(':'))[..] else {
+            panic!("{id}")
+        };
+        let line =
+            format!("generate --family {family} --k {k} --n {n} --pruning {pruning} --seed {seed}");
+        let again = folder.ok(&format!("{line} --count 9 --shard 8/9 --format jsonl")).stdout;
+        kept["id"] = "9".into();
+        assert_eq!(again.parse::<serde_json::Value>().unwrap(), kept);
+    }
 }
 
 #[test]

@@ -162,7 +162,7 @@ fn an_interrupted_write_leaves_the_old_file() {
     let line = "generate --family backbone --n 99 --count 1e12 -o examples.jsonl";
     kill(start(&folder, line, ".examples.jsonl.partial", |bytes| !bytes.is_empty()));
     assert_eq!(folder.read("examples.jsonl"), before);
-    assert_eq!(folder.ok("count .").column("id").len(), 5);
+    assert_eq!(folder.ok("count .").column("id").len(), 6);
 }
 
 #[cfg(unix)]

@@ -17,7 +17,7 @@ fn a_study_has_a_row_for_each_run_with_fits_and_a_plot() {
     let plot = roxmltree::Document::parse(&svg).unwrap();
     assert_eq!(
         plot.descendants()
-            .filter(|node| node.is_text() && node.text().unwrap().contains(": n^"))
+            .filter(|node| node.is_text() && node.text().unwrap().contains(": time "))
             .count(),
         12
     );
@@ -25,9 +25,23 @@ fn a_study_has_a_row_for_each_run_with_fits_and_a_plot() {
 
 #[test]
 fn a_method_stops_at_the_first_size_beyond_it() {
-    let run = Folder::new().run(
-        "scale --n 10,5000,6000 --method dense,sparse --repeats 1 --count 1 --time-limit 1000",
-        1,
-    );
+    let folder = Folder::new();
+    let line =
+        "scale --n 10,5000,6000 --method dense,sparse --repeats 1 --count 1 --time-limit 1000";
+    let run = folder.run(&format!("{line} --plot a.svg"), 1);
     assert_eq!(run.column("status"), ["ok", "too_large", "ok", "ok", "ok"]);
+    assert!(folder.text("a.svg").contains("dense: too_large at n = 5000"));
+}
+
+#[test]
+fn the_memory_of_a_linear_method_grows_as_n_and_that_of_the_matrices_faster() {
+    let folder = Folder::new();
+    folder.ok("scale --family glued --n 300,600,1200,2400 --method structured,sweep,dense --count 2 --repeats 2 --time-limit 1000 --fits fits.csv");
+    let fits = rows(&folder.text("fits.csv"));
+    for (fit, exponents) in fits.iter().zip([0.85..1.15, 0.85..1.15, 1.4..2.2]) {
+        let [low, value, high] = ["memory_exponent_low", "memory_exponent", "memory_exponent_high"]
+            .map(|name| fit[name].parse::<f64>().unwrap());
+        assert!(exponents.contains(&value) && low <= value && value <= high, "{fit:?}");
+    }
+    assert_eq!(fits.len(), 3);
 }

@@ -33,12 +33,14 @@ pub struct Census {
     pub plot: Option<PathBuf>,
     /// As [`Output::resuming`](crate::batch::Output::resuming).
     pub resume: bool,
+    /// The table that this census wrote, or that its shards add up to. It is then read, and nothing is counted.
+    pub from: Option<PathBuf>,
 }
 
 /// Which instances of a census to save, and where.
 ///
 /// Each gets the id `family:k:n:pruning:seed:position`. It is the instance at that position, from 1,
-/// of that recipe.
+/// of that recipe. Any other field that is not at its default follows the family, as in `glued+max-span=5`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Keep {
@@ -88,7 +90,7 @@ impl Keep {
 impl Census {
     /// Of the first `count` instances of one recipe.
     pub fn new(recipe: Recipe, count: u64) -> Self {
-        Self { recipes: vec![recipe], count, keep: None, plot: None, resume: false }
+        Self { recipes: vec![recipe], count, keep: None, plot: None, resume: false, from: None }
     }
 
     /// Replaces each recipe by one for each family.
@@ -139,4 +141,29 @@ pub fn key(recipe: &Recipe) -> [String; 4] {
     let (least, most) = (recipe.n.start(), recipe.n.end());
     let n = if least == most { least.to_string() } else { format!("{least}-{most}") };
     [recipe.family.to_string(), recipe.k.to_string(), n, recipe.pruning.to_string()]
+}
+
+/// The id of a kept instance, which says all that regenerates it.
+pub fn id(recipe: &Recipe, position: u64) -> String {
+    let Recipe {
+        max_span, cutoff, seed, points, distances, radius, widen, exact_predecessors, ..
+    } = *recipe;
+    let usual = Recipe::new(recipe.family, 0, 0);
+    let flags = [
+        max_span.map(|span| format!("+max-span={span}")),
+        (recipe.family == Family::Backbone && cutoff != usual.cutoff)
+            .then(|| format!("+cutoff={cutoff}")),
+        radius
+            .filter(|_| recipe.family == Family::Sensor)
+            .map(|radius| format!("+radius={radius}")),
+        points.then(|| "+points".into()),
+        distances.then(|| "+distances".into()),
+        (widen > 0.0).then(|| format!("+widen={widen}")),
+        (exact_predecessors > 0).then(|| format!("+exact-predecessors={exact_predecessors}")),
+    ];
+    let [family, k, n, pruning] = key(recipe);
+    format!(
+        "{family}{}:{k}:{n}:{pruning}:{seed}:{position}",
+        String::from_iter(flags.into_iter().flatten())
+    )
 }

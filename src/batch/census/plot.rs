@@ -8,17 +8,14 @@ use super::plan::key;
 use super::report::CensusReport;
 use crate::batch::summary::Summary;
 use crate::generate::{Pruning, Recipe};
-use crate::plot::{self, Area, Drawn, FONT, KEY_ROW, style};
+use crate::plot::{self, Area, Drawn, FONT, Key, Pen};
+use crate::statistics::Estimate;
 
-const PANEL: (u32, u32) = (340, 340);
-const KEY_COLUMNS: usize = 3;
-/// The bars are 95% intervals.
-const STANDARD_ERRORS: f64 = 1.96;
-/// Sizes that span this factor go on a logarithmic axis.
+const PANEL: (u32, u32) = (350, 340);
+/// Sizes or shares that span this factor go on a logarithmic axis.
 const WIDE_RANGE: f64 = 16.0;
-
-/// The lower end of its interval, the estimate, and the upper end.
-type Estimate = [f64; 3];
+/// The mean size of a recipe's instances is that of its first, up to about this many edges in all.
+const SAMPLED_EDGES: usize = 1 << 17;
 
 /// The flag along the x axis, as its place in a row's [`key`].
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +27,7 @@ enum Flag {
 
 /// The cells that differ only in that flag, by their x.
 struct Series<'a> {
-    name: String,
+    name: Vec<String>,
     points: Vec<(f64, &'a Summary)>,
 }
 
@@ -40,36 +37,69 @@ struct XAxis {
     is_logarithmic: bool,
 }
 
-fn mean_n(recipe: &Recipe) -> f64 {
-    (recipe.n.start() + recipe.n.end()) as f64 / 2.0
-}
-
 impl XAxis {
-    fn x(&self, recipe: &Recipe) -> f64 {
-        match (self.flag, recipe.pruning) {
-            (Flag::K, _) => recipe.k as f64,
-            (Flag::N, _) if self.is_logarithmic => mean_n(recipe).log2(),
-            (Flag::N, _) => mean_n(recipe),
-            (Flag::Pruning, Pruning::PerVertex(density)) => density,
-            (Flag::Pruning, Pruning::Edges(edges)) => {
-                edges as f64 / if self.is_per_vertex { mean_n(recipe) } else { 1.0 }
-            }
+    /// A family may give fewer vertices or pruning edges than were asked for, so they are measured.
+    fn x(&self, recipe: &Recipe, instances: u64) -> f64 {
+        let sample = instances.min((SAMPLED_EDGES / recipe.most_edges().max(1)) as u64).max(1);
+        let sizes = (0..sample).filter_map(|index| recipe.ordered(index).ok());
+        let [vertices, pruning_edges] = sizes.fold([0.0; 2], |[vertices, edges], it| {
+            [vertices + it.n() as f64, edges + it.pruning_edges().len() as f64]
+        });
+        match self.flag {
+            Flag::K => recipe.k as f64,
+            Flag::N if self.is_logarithmic => (vertices / sample as f64).log2(),
+            Flag::N => vertices / sample as f64,
+            Flag::Pruning if self.is_per_vertex => pruning_edges / vertices,
+            Flag::Pruning => pruning_edges / sample as f64,
         }
     }
 
     fn name(&self) -> &str {
         match self.flag {
             Flag::K => "dimension, K",
-            Flag::N => "vertices, n",
-            Flag::Pruning if self.is_per_vertex => "pruning edges a vertex",
-            Flag::Pruning => "pruning edges",
+            Flag::N => "mean vertices, n",
+            Flag::Pruning if self.is_per_vertex => "mean pruning edges a vertex",
+            Flag::Pruning => "mean pruning edges",
         }
     }
 
     fn label(&self, x: f64) -> String {
-        match self.is_logarithmic {
-            true => format!("{:.0}", x.exp2()),
-            false => short(x),
+        match self.flag {
+            _ if self.is_logarithmic => format!("{:.0}", x.exp2()),
+            Flag::K if x.fract() != 0.0 => String::new(),
+            _ => short(x),
+        }
+    }
+}
+
+/// Linear, or for shares that differ widely, in powers of ten above a line for 0.
+#[derive(Clone, Copy)]
+enum YAxis {
+    Linear,
+    Logarithmic { zero: f64 },
+}
+
+impl YAxis {
+    fn for_shares(shares: impl Iterator<Item = f64> + Clone) -> Self {
+        let least = shares.clone().filter(|&share| share > 0.0).fold(f64::INFINITY, f64::min);
+        match least < 1.0 && shares.fold(0.0, f64::max) >= WIDE_RANGE * least {
+            true => Self::Logarithmic { zero: least.log10().floor() - 1.0 },
+            false => Self::Linear,
+        }
+    }
+
+    fn height(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value.max(0.0),
+            Self::Logarithmic { zero } => (value.max(0.0).log10() - zero).max(0.0),
+        }
+    }
+
+    fn label(self, height: f64) -> String {
+        match self {
+            Self::Logarithmic { .. } if height.fract() != 0.0 => String::new(),
+            Self::Logarithmic { zero } if height > 0.0 => short(10f64.powf(zero + height)),
+            _ => short(height),
         }
     }
 }
@@ -79,141 +109,150 @@ fn short(value: f64) -> String {
     (value as f32 + 0.0).to_string()
 }
 
-fn mean_log2_count(summary: &Summary) -> Option<Estimate> {
-    let sum = |of: &dyn Fn(f64) -> f64| {
-        summary.histogram().map(|bin| bin.instances as f64 * of(bin.log2_count as f64)).sum::<f64>()
-    };
-    let counted = Some(sum(&|_| 1.0)).filter(|&counted| counted > 0.0)?;
-    let mean = sum(&|x| x) / counted;
-    let error = STANDARD_ERRORS
-        * (sum(&|x| (x - mean).powi(2)) / (counted - 1.0).max(1.0) / counted).sqrt();
-    Some([mean - error, mean, mean + error])
+#[derive(Clone, Copy, PartialEq)]
+enum Measure {
+    MeanLog2Count,
+    UniqueShare,
+    LowShare,
 }
 
-/// In percent, with Wilson's interval, which holds near 0 and 100 too.
-fn share(part: u64, summary: &Summary) -> Option<Estimate> {
-    let all = Some(summary.instances() as f64).filter(|&all| all > 0.0)?;
-    let (share, weight) = (part as f64 / all, STANDARD_ERRORS.powi(2) / all);
-    let (centre, error) =
-        (share + weight / 2.0, (weight * share * (1.0 - share) + weight * weight / 4.0).sqrt());
-    Some(
-        [(centre - error) / (1.0 + weight), share, (centre + error) / (1.0 + weight)]
-            .map(|share| 100.0 * share),
-    )
-}
+impl Measure {
+    fn title(self) -> &'static str {
+        match self {
+            Self::MeanLog2Count => "Mean log2_count",
+            Self::UniqueShare => "Unique, %",
+            Self::LowShare => "The formula is low, %",
+        }
+    }
 
-fn unique_share(summary: &Summary) -> Option<Estimate> {
-    share(
-        summary.histogram().filter(|bin| bin.log2_count <= 1).map(|bin| bin.instances).sum(),
-        summary,
-    )
-}
-
-fn low_share(summary: &Summary) -> Option<Estimate> {
-    share(summary.rank_formula_low()?, summary)
+    fn of(self, summary: &Summary) -> Option<Estimate> {
+        let bins = summary.histogram();
+        match self {
+            Self::MeanLog2Count => Estimate::mean(&Vec::from_iter(
+                bins.map(|bin| (bin.log2_count as f64, bin.instances as f64)),
+            )),
+            Self::UniqueShare => {
+                let unique = bins.filter(|bin| bin.log2_count <= 1).map(|bin| bin.instances).sum();
+                Estimate::share(unique, summary.instances())
+            }
+            Self::LowShare => Estimate::share(summary.rank_formula_low()?, summary.instances()),
+        }
+    }
 }
 
 impl CensusReport {
     /// The mean `log2_count`, the share that is unique and the share where the formula is low, as
     /// SVG. The x axis is that of K, n and the pruning which has the most values.
     pub fn plot_svg(&self) -> String {
-        let (axis, lines) = self.lines();
-        let height = PANEL.1 + KEY_ROW * (lines.len().div_ceil(KEY_COLUMNS) as u32 + 1) + 8;
-        plot::svg((3 * PANEL.0, height), |root| {
-            let (panels, key) = root.split_vertically(PANEL.1);
-            let panels = panels.split_evenly((1, 3));
-            draw_panel(&panels[0], "Mean log2_count", &axis, &lines, mean_log2_count)?;
-            draw_panel(&panels[1], "Unique, %", &axis, &lines, unique_share)?;
-            draw_panel(&panels[2], "The formula is low, %", &axis, &lines, low_share)?;
-            let each = self.cells.first().map_or(0, |(_, summary)| summary.instances());
-            key.draw(&Text::new(
-                format!("{each} instances a point; the bars are 95% intervals"),
-                (30, 2),
-                (FONT, 14),
-            ))?;
-            plot::draw_key(
-                &key.margin(KEY_ROW, 0, 0, 0),
-                KEY_COLUMNS,
-                lines.iter().map(|line| line.name.clone()),
-            )
+        let axis = self.x_axis();
+        let lines = self.lines(&axis);
+        let mut key =
+            Key::new(&Vec::from_iter(lines.iter().map(|it| it.name.clone())), 3 * PANEL.0);
+        let each = self.cells.first().map_or(0, |(_, summary)| summary.instances());
+        key.notes.push(format!(
+            "{each} instances were drawn for each point. The bars are 95% intervals."
+        ));
+        if self.summary().bounded() > 0 {
+            key.notes.push("At a hollow point some are only bounded, and the mean is of the others, whose number is beside it.".into());
+        }
+        let (width, height) = key.size();
+        plot::svg((width, PANEL.1 + height), |root| {
+            let (panels, below) = root.split_vertically(PANEL.1);
+            let measures = [Measure::MeanLog2Count, Measure::UniqueShare, Measure::LowShare];
+            for (panel, measure) in panels.split_evenly((1, 3)).iter().zip(measures) {
+                draw_panel(root, panel, &axis, &lines, measure)?;
+            }
+            key.draw(&below)
         })
     }
 
-    fn lines(&self) -> (XAxis, Vec<Series<'_>>) {
+    fn x_axis(&self) -> XAxis {
         let recipes = || self.cells().map(|(recipe, _)| recipe);
         let values = |flag: &Flag| {
-            HashSet::<String>::from_iter(
-                recipes().map(|recipe| key(recipe)[*flag as usize].clone()),
-            )
-            .len()
+            HashSet::<String>::from_iter(recipes().map(|it| key(it)[*flag as usize].clone())).len()
         };
         let flag =
             [Flag::K, Flag::N, Flag::Pruning].into_iter().max_by_key(values).unwrap_or(Flag::N);
-        let [least, most] =
-            [f64::min, f64::max].map(|extreme| recipes().map(mean_n).fold(f64::NAN, extreme));
+        let sizes = || recipes().map(|recipe| *recipe.n.end() as f64);
+        let is_wide = sizes().fold(0.0, f64::max) >= WIDE_RANGE * sizes().fold(f64::MAX, f64::min);
         let is_per_vertex = recipes().any(|recipe| matches!(recipe.pruning, Pruning::PerVertex(_)));
-        let (axis, mut lines) = (
-            XAxis {
-                flag,
-                is_per_vertex,
-                is_logarithmic: flag == Flag::N && most >= WIDE_RANGE * least,
-            },
-            Vec::<Series>::new(),
-        );
+        XAxis { flag, is_per_vertex, is_logarithmic: flag == Flag::N && is_wide }
+    }
+
+    fn lines(&self, axis: &XAxis) -> Vec<Series<'_>> {
+        let mut lines = Vec::<Series>::new();
         for (recipe, summary) in self.cells() {
-            let parts = ["", "K = ", "n = ", "pruning "].into_iter().zip(key(recipe)).enumerate();
-            let parts = parts
-                .filter(|&(place, _)| place != flag as usize)
-                .map(|(_, (name, value))| format!("{name}{value}"));
-            let (name, point) = (Vec::from_iter(parts).join(", "), (axis.x(recipe), summary));
+            let parts = ["", "K = ", "n = ", "pruning "].into_iter().zip(key(recipe));
+            let mut name = Vec::from_iter(parts.map(|(name, value)| format!("{name}{value}")));
+            name.remove(axis.flag as usize);
+            let point = (axis.x(recipe, summary.instances()), summary);
             match lines.iter_mut().find(|line| line.name == name) {
                 Some(line) => line.points.push(point),
                 None => lines.push(Series { name, points: vec![point] }),
             }
         }
-        lines.iter_mut().for_each(|line| line.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
-        (axis, lines)
+        for line in &mut lines {
+            line.points.retain(|point| point.0.is_finite());
+            line.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        lines
     }
 }
 
+/// Lines are drawn on `root`, whose pixels the chart gives.
 fn draw_panel(
-    area: &Area,
-    title: &str,
+    root: &Area,
+    panel: &Area,
     axis: &XAxis,
     lines: &[Series],
-    measure: fn(&Summary) -> Option<Estimate>,
+    measure: Measure,
 ) -> Drawn {
-    let estimates = |line: &Series| {
-        Vec::from_iter(line.points.iter().filter_map(|&(x, summary)| Some((x, measure(summary)?))))
+    let points = || lines.iter().flat_map(|line| &line.points);
+    let estimates = Vec::from_iter(points().filter_map(|(_, summary)| measure.of(summary)));
+    let [left, right] =
+        [f64::min, f64::max].map(|extreme| points().map(|it| it.0).reduce(extreme).unwrap_or(0.0));
+    let margin = if right > left { 0.05 * (right - left) } else { 1.0 };
+    let y_axis = match measure {
+        Measure::MeanLog2Count => YAxis::Linear,
+        _ => YAxis::for_shares(estimates.iter().map(|estimate| estimate.value)),
     };
-    let all = Vec::from_iter(lines.iter().flat_map(estimates));
-    let [left, right] = [f64::min, f64::max]
-        .map(|extreme| all.iter().map(|point| point.0).reduce(extreme).unwrap_or(0.0));
-    let margin = if right > left { 0.04 * (right - left) } else { 1.0 };
-    let top = 1.05 * all.iter().map(|point| point.1[2]).fold(1.0, f64::max);
-    let mut chart = ChartBuilder::on(area)
-        .caption(title, (FONT, 19))
+    // The interval of two or three instances is too wide to set the scale.
+    let reach = |it: &Estimate| match (measure, it.interval) {
+        (Measure::MeanLog2Count, Some([_, high])) => high.min(1.5 * it.value),
+        (_, interval) => interval.map_or(it.value, |[_, high]| high),
+    };
+    let top = estimates.iter().map(|it| y_axis.height(reach(it))).fold(0.0, f64::max);
+    let top = if top > 0.0 { 1.06 * top } else { 1.0 };
+    let mut chart = ChartBuilder::on(panel)
+        .caption(measure.title(), (FONT, 19))
         .margin(12)
+        .margin_right(20)
         .x_label_area_size(42)
-        .y_label_area_size(42)
-        .build_cartesian_2d(left - margin..right + margin, -0.02 * top..top)?;
-    let (x_label, y_label) = (|&x: &f64| axis.label(x), |&y: &f64| short(y));
+        .y_label_area_size(56)
+        .build_cartesian_2d(left - margin..right + margin, -0.03 * top..top)?;
     plot::light(&mut chart.configure_mesh())
         .x_desc(axis.name())
         .x_labels(7)
-        .y_labels(7)
-        .x_label_formatter(&x_label)
-        .y_label_formatter(&y_label)
+        .y_labels(9)
+        .x_label_formatter(&|&x| axis.label(x))
+        .y_label_formatter(&|&height| y_axis.label(height))
         .draw()?;
-    for (index, points) in lines.iter().map(estimates).enumerate() {
-        let bar = style(index).stroke_width(2);
-        chart.draw_series(
-            points.iter().map(|&(x, [low, _, high])| PathElement::new([(x, low), (x, high)], bar)),
-        )?;
-        chart.draw_series(
-            LineSeries::new(points.iter().map(|&(x, [_, y, _])| (x, y)), style(index).filled())
-                .point_size(2),
-        )?;
+    for (pen, line) in (0..).map(Pen).zip(lines) {
+        let at = |x: f64, y: f64| chart.backend_coord(&(x, y_axis.height(y).min(top)));
+        let estimate = |&(x, summary)| Some((x, measure.of(summary)?, summary));
+        let points = Vec::from_iter(line.points.iter().filter_map(estimate));
+        pen.line(root, points.iter().map(|(x, estimate, _)| at(*x, estimate.value)).collect())?;
+        for (x, Estimate { value, interval }, summary) in points {
+            interval.map_or(Ok(()), |ends| pen.bar(root, ends.map(|end| at(x, end))))?;
+            let is_partial = measure == Measure::MeanLog2Count && summary.bounded() > 0;
+            let centre = at(x, value);
+            pen.marker(root, centre, is_partial)?;
+            if is_partial {
+                let counted = (summary.instances() - summary.bounded()).to_string();
+                let ink = (FONT, 12).into_font().color(&pen.style().color);
+                root.draw(&Text::new(counted, (centre.0 + 6, centre.1 - 13), ink))?;
+            }
+        }
     }
     Ok(())
 }
@@ -221,18 +260,27 @@ fn draw_panel(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::batch::summary::Tally;
-    use crate::count::Count;
+    use crate::generate::Family;
 
     #[test]
-    fn the_intervals_are_the_textbook_ones() {
-        let mut tally = Tally::default();
-        (0..10).for_each(|index| {
-            tally.add(&Count { log2_count: if index < 2 { 1 } else { 6 }, ranks: None })
-        });
-        let rounded =
-            |estimate: Option<Estimate>| estimate.unwrap().map(|end| (end * 100.0).round() / 100.0);
-        assert_eq!(rounded(mean_log2_count(&Summary::of(tally.clone()))), [3.69, 5.0, 6.31]);
-        assert_eq!(rounded(unique_share(&Summary::of(tally))), [5.67, 20.0, 50.98]);
+    fn a_point_stands_at_the_size_that_its_instances_have() {
+        let axis = XAxis { flag: Flag::Pruning, is_per_vertex: false, is_logarithmic: false };
+        let x = |family, edges| {
+            axis.x(
+                &Recipe { pruning: Pruning::Edges(edges), ..Recipe::new(family, 3, 32) },
+                100_000,
+            )
+        };
+        assert_eq!(
+            [x(Family::Tree, 64), x(Family::Glued, 32).round(), x(Family::Glued, 64).round()],
+            [64.0, 17.0, 23.0]
+        );
+    }
+
+    #[test]
+    fn small_shares_that_differ_widely_stay_apart() {
+        let axis = YAxis::for_shares([0.0, 0.002, 0.2].into_iter());
+        assert_eq!([0.0, 0.002, 0.2].map(|share| axis.height(share).round()), [0.0, 1.0, 3.0]);
+        assert_eq!([0.0, 1.0, 1.5].map(|height| axis.label(height)), ["0", "0.001", ""]);
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::plan::{Census, key};
+use super::plan::{Census, id, key};
 use super::report::CensusReport;
 use crate::batch::convert::write_failure;
 use crate::batch::count::{CountWorker, Rows};
@@ -18,7 +18,7 @@ use crate::batch::output::{Destination, Output};
 use crate::batch::overwrite::check_are_distinct;
 use crate::batch::results::{Parcel, Results};
 use crate::batch::run::Run;
-use crate::batch::summary::{Summary, Tally};
+use crate::batch::summary::Tally;
 use crate::count::Method;
 use crate::error::Error;
 use crate::format::decode::Detail;
@@ -72,6 +72,12 @@ impl Census {
         #[cfg(feature = "scale")]
         let plot = self.plot.as_deref().map(open).transpose()?;
 
+        if let Some(table) = &self.from {
+            let report = CensusReport::read(table, &self.recipes, options.shard.of(self.count))?;
+            #[cfg(feature = "scale")]
+            plot.map(|file| file.finish_with(report.plot_svg().as_bytes())).transpose()?;
+            return output.write_whole(report.csv().as_bytes()).map(|()| report);
+        }
         let run = self.prepare(options);
         let keep = self.keep.as_ref().map(|keep| (&keep.conditions, keep.most));
         let state = vec![Cell::default(); self.recipes.len()];
@@ -92,7 +98,9 @@ impl Census {
         if let Some((format, file)) = kept {
             self.save(&journal.state, format, file)?;
         }
-        let report = self.report(std::mem::take(&mut journal.state));
+        let kept = journal.state.iter().map(|cell| cell.kept.len()).sum();
+        let tallies = journal.state.drain(..).map(|cell| cell.tally).collect();
+        let report = CensusReport::new(&self.recipes, tallies, kept);
         #[cfg(feature = "scale")]
         plot.map(|file| file.finish_with(report.plot_svg().as_bytes())).transpose()?;
         journal.write(report.csv().as_bytes())?;
@@ -104,11 +112,15 @@ impl Census {
         if self.count.checked_mul(self.recipes.len() as u64).is_none_or(|all| all >= 1 << 63) {
             refuse!("{} instances of each combination are more than can be numbered", self.count);
         }
+        if self.from.is_some() && self.keep.is_some() {
+            refuse!("a table has no instances to keep");
+        }
         if cfg!(not(feature = "scale")) && self.plot.is_some() {
             refuse!("a plot needs ddgp's `scale` feature");
         }
         let side =
             self.plot.as_deref().into_iter().chain(self.keep.as_ref().map(|keep| &*keep.file));
+        let side = side.chain(self.from.as_deref());
         check_are_distinct(&Vec::from_iter(output.path().into_iter().chain(side)))
     }
 
@@ -142,15 +154,6 @@ impl Census {
         }
     }
 
-    fn report(&self, cells: Vec<Cell>) -> CensusReport {
-        let kept = cells.iter().map(|cell| cell.kept.len()).sum();
-        let summaries = cells.into_iter().map(|Cell { mut tally, .. }| {
-            tally.has_ranks = true;
-            Summary::of(tally)
-        });
-        CensusReport { cells: self.recipes.iter().cloned().zip(summaries).collect(), kept }
-    }
-
     /// Generates the kept instances again.
     fn save(&self, cells: &[Cell], format: Format, file: Destination) -> RunResult {
         let name = file.name.clone();
@@ -158,8 +161,9 @@ impl Census {
         for (recipe, cell) in self.recipes.iter().zip(cells) {
             for &position in &cell.kept {
                 let Ordered(instance) = recipe.ordered(position - 1)?;
-                let id = format!("{}:{}:{position}", key(recipe).join(":"), recipe.seed);
-                writer.write(&instance.with_id(id)).map_err(|error| write_failure(error, &name))?;
+                writer
+                    .write(&instance.with_id(id(recipe, position)))
+                    .map_err(|error| write_failure(error, &name))?;
             }
         }
         writer.finish().map_err(RunError::writing(name))?.finish()
