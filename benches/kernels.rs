@@ -11,7 +11,7 @@ fn template(family: Family, n: usize, index: u64) -> Template {
 fn lanes_against_scalar(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("small");
     group.throughput(Throughput::Elements(256));
-    for n in [8, 32, 128, 160, 255] {
+    for n in [8, 32, 64, 96, 128] {
         let templates: Vec<_> = (0..256).map(|index| template(Family::Clique, n, index)).collect();
         for method in [Method::Structured, Method::Sweep] {
             let mut lanes = internals::lanes(&templates, method == Method::Structured);

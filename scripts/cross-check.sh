@@ -70,12 +70,20 @@ for family in chain tree clique glued backbone; do
         compare_methods "${recipe[@]}" --n 20-200 --count "$((instances / 10 + 1))" --seed 2
         low_when_medium=$low
         compare_sparse "${recipe[@]}" --n 5000-20000 --count "$((instances / 10000 + 1))" --seed 3
+        low_when_large=$low
+        # Both sides of each size at which one kernel takes over from another.
+        for n in 62-67 94-99 126-131 253-258; do
+            compare_methods "${recipe[@]}" --n $n --count 600 --seed 5
+        done
+        for n in 4094-4099 32766-32771; do
+            compare_sparse "${recipe[@]}" --n $n --count 6 --seed 6
+        done
         compare_fast "${recipe[@]}" --n "$((k + 3))-$((k + 20))" --seed 4
-        echo "| $family | $k | $low_when_small | $low_when_medium | $low |"
+        echo "| $family | $k | $low_when_small | $low_when_medium | $low_when_large |"
         small=$((small + instances)) medium=$((medium + instances / 10 + 1))
         large=$((large + instances / 10000 + 1))
     done
 done
 echo
 echo "No disagreement: $small instances by all four, $medium by the three methods, $large by structured and sparse,"
-echo "and $((small * fast / instances)) by the lanes, the scalar path and the sweep."
+echo "and $((small * fast / instances)) by the lanes, the scalar path and the sweep; nor at the switches between kernels."

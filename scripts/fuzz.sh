@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # usage: fuzz.sh TARGET [SECONDS]
 #
-# Fuzzes one parser (archive, bcif, binary, graph6, json, list, mmcif or pdb) under a memory cap. Needs cargo-fuzz.
+# Fuzzes one parser (archive, bcif, binary, foldcomp, graph6, json, list, mmcif or pdb) under a memory cap. Needs cargo-fuzz.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -27,6 +27,11 @@ case $target in
     binary)
         cp tests/fixtures/version-1.ddgp "$corpus"
         ddgp generate --family glued --k 2 --n 5-9 --pruning 4 --count 40 -o "$corpus/lanes.ddgp"
+        ;;
+    foldcomp)
+        entry=tests/fixtures/foldcomp/chain.fcz
+        tr '|' '}' <$entry >"$corpus/entry"
+        { cat $entry $entry; printf '|1\t877\t877\n0\t0\t877\n|0\ta\t0\n1\tb\t0\n'; } >"$corpus/database"
         ;;
     graph6) printf 'C~\nD~{\n~??C~\n:CcKI\n:Fa@x^\n' >"$corpus/both" ;;
     json)

@@ -53,9 +53,9 @@ mod statistics;
 mod testing;
 
 pub use allocator::Allocator;
-#[cfg(feature = "scale")]
-pub use augment::plot_unique_cutoffs;
 pub use augment::{Addition, Augmentation, EdgeChoice, augment};
+#[cfg(feature = "scale")]
+pub use augment::{plot_unique_cutoffs, plot_unique_fragments};
 pub use cancel::Cancel;
 pub use count::{
     Count, CountBounds, Counter, Method, Ranks, Reflection, Reflections, count, count_bounds,

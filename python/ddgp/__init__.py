@@ -1,7 +1,7 @@
 """Counts and builds the realizations of distance geometry instances.
 
 One graph:   count, solve, explain, augment; Instance and backbone hold one with its order.
-Many:        count_graphs, count_many, count_backbones, count_files, count_pieces, augment_files.
+Many:        count_graphs, count_many, count_backbones, count_files, count_pieces, augment_files, augment_backbones.
 Synthetic:   generate, census.
 Files:       read, write.
 

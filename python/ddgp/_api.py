@@ -2,7 +2,7 @@
 
 from ._arrays import count_many
 from ._augment import Augmentation, augment, augment_files
-from ._backbones import backbone, count_backbones
+from ._backbones import augment_backbones, backbone, count_backbones
 from ._census import census
 from ._columns import Columns, PlottedColumns
 from ._count import Count, count, count_files, count_graphs, count_pieces
@@ -27,6 +27,7 @@ __all__ = [
     "Realizations",
     "Reflection",
     "augment",
+    "augment_backbones",
     "augment_files",
     "backbone",
     "census",

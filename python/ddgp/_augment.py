@@ -56,13 +56,17 @@ def augment(
 
 
 @overload
-def augment_files(paths: Source, *, shortest: Literal[True], **flags: Unpack[ReadFlags]) -> PlottedColumns: ...
+def augment_files(
+    paths: Source, *, shortest: Literal[True], brief: bool = False, **flags: Unpack[ReadFlags]
+) -> PlottedColumns: ...
 @overload
-def augment_files(paths: Source, *, shortest: bool = False, **flags: Unpack[ReadFlags]) -> Columns: ...
-def augment_files(paths: Source, *, shortest: bool = False, **flags: Unpack[ReadFlags]) -> Columns:
-    """The columns of `ddgp augment`: for each instance, a row with its count and then one for each edge.
+def augment_files(
+    paths: Source, *, shortest: bool = False, brief: bool = False, **flags: Unpack[ReadFlags]
+) -> Columns: ...
+def augment_files(paths: Source, *, shortest: bool = False, brief: bool = False, **flags: Unpack[ReadFlags]) -> Columns:
+    """The columns of `ddgp augment`: for each instance, a row with its count and, unless `brief`, one for each edge.
 
     With `shortest`, a notebook shows the share of the instances that is unique at each cutoff.
     """
-    table, svg = _native.augment_files(native_source(paths), shortest, flags)
+    table, svg = _native.augment_files(native_source(paths), shortest, brief, flags)
     return Columns(*table) if svg is None else PlottedColumns(*table, svg)

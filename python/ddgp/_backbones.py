@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._columns import Columns, count_columns
+from ._chains import as_chains
+from ._columns import Columns, PlottedColumns, count_columns
 from ._error import Error
 from ._instance import Instance
-from ._labels import aligned, floats
-from ._types import ArrayFlags, Unpack
+from ._labels import floats
+from ._types import ArrayFlags, Integers, RunFlags, Unpack
 
 _DEFAULT_CUTOFF = 5.0
-# Two residues. With fewer, an array of residues would pass for one of frames.
+# Two residues.
 _FEWEST_ATOMS = 6
-# A few frames tell what a trajectory is of, even if some are damaged.
-_SAMPLED_FRAMES = 8
+# A cutoff of more steps than this is likely in other units than the coordinates.
+_MOST_STEPS = 20
 # The usual step along any backbone, in ångströms; between alpha carbons; and from O to the next N, over the usual.
 _STEPS = (0.9, 9.0)
 _TRACE_STEPS = (3.5, 4.1)
@@ -45,9 +47,10 @@ def backbone(
         join_breaks: Allow a step of over 1.4 times the median, as a missing residue or a periodic box leaves.
     """
     points = floats(coordinates, "coordinates")
-    if points.ndim != 2:
-        raise Error(f"the coordinates have the shape {points.shape}, not (n, 3); count_backbones takes a stack")
-    step = _usual_step(points[None])
+    if points.ndim != 2 or points.shape[1] != 3 or len(points) < _FEWEST_ATOMS:
+        shape = f"the shape {points.shape}, not (n, 3) with n from {_FEWEST_ATOMS}"
+        raise Error(f"the coordinates have {shape}; count_backbones takes a stack")
+    step = _usual_step([points])
     if atoms is None:
         # In nanometres and picometres too.
         atoms = "CA" if _is_within(10 ** (math.log10(step) % 1), _TRACE_STEPS) else "N,CA,C"
@@ -58,37 +61,75 @@ def backbone(
 
 
 def count_backbones(
-    coordinates: ArrayLike, cutoff: float | None = None, *, join_breaks: bool = False, **flags: Unpack[ArrayFlags]
+    coordinates: ArrayLike | Iterable[ArrayLike],
+    cutoff: float | Iterable[float] | None = None,
+    *,
+    join_breaks: bool = False,
+    **flags: Unpack[ArrayFlags],
 ) -> Columns:
-    """Counts the `backbone` of each frame of a trajectory, of shape (frames, n, 3). Floats are not copied.
+    """Counts the `backbone` of each fragment of some chains, in parallel.
+
+    Args:
+        coordinates: One chain, a stack of them such as a trajectory, or a sequence of any lengths. Each is of shape
+            (n, 3), (residues, 3, 3) or, with O, (residues, 4, 3). NaN or a mask marks an absent atom, which ends a
+            fragment. A fragment needs six atoms.
+        cutoff: As in `backbone`, or several, each of which gets a row.
+        join_breaks: Bridge the absent atoms, and allow long steps.
 
     Returns:
-        The columns of `count_files`, with a row for each frame. One with a break or a NaN costs only its row.
+        The columns of `count_files`, with `frame`, `first`, `last` and `cutoff`. The row's fragment is
+        `coordinates[frame][first : last + 1]`, and its `id` is `frame + 1`.
     """
-    is_single = getattr(coordinates, "dtype", None) == np.float32 and not np.ma.is_masked(coordinates)
-    frames = aligned(coordinates, np.float32) if is_single else floats(coordinates, "coordinates")
-    frames = frames[None] if frames.ndim == 2 else frames
-    return count_columns(*_native.count_backbones(frames, _cutoff(cutoff, _usual_step(frames)), join_breaks, flags))
+    chains = as_chains(coordinates, join_breaks)
+    step, cutoffs = _usual_step(chains.samples()), []
+    for one in cutoff if isinstance(cutoff, Iterable) and getattr(cutoff, "ndim", 1) else [cutoff]:
+        cutoffs.append(_cutoff(one, step))
+    if not cutoffs:
+        raise Error("at least one cutoff is needed")
+    (columns, notes), places = _native.count_backbones(chains, cutoffs, flags)
+    fragments, which = np.divmod(columns["id"] - 1, len(cutoffs))
+    return count_columns(_placed(columns, places, fragments) | {"cutoff": np.array(cutoffs)[which]}, notes)
+
+
+def augment_backbones(
+    coordinates: ArrayLike | Iterable[ArrayLike],
+    cutoff: float | None = None,
+    *,
+    join_breaks: bool = False,
+    **flags: Unpack[RunFlags],
+) -> PlottedColumns:
+    """The least cutoff at which each fragment of some chains is unique. The arguments are those of `count_backbones`.
+
+    Returns:
+        The columns of `ddgp augment --shortest --brief`, with `frame`, `first` and `last`, and its plot.
+    """
+    chains = as_chains(coordinates, join_breaks)
+    reach = _cutoff(cutoff, _usual_step(chains.samples()))
+    ((columns, notes), places), svg = _native.augment_backbones(chains, reach, flags)
+    return PlottedColumns(_placed(columns, places, columns["id"] - 1), notes, svg)
+
+
+def _placed(columns: dict[str, NDArray[Any]], places: list[Integers], fragments: Integers) -> dict[str, NDArray[Any]]:
+    frame, first, last = (column[fragments] for column in places)
+    return columns | {"id": frame + 1, "frame": frame, "first": first, "last": last}
 
 
 def _is_within(value: float, ends: tuple[float, float]) -> bool:
     return ends[0] <= value <= ends[1]
 
 
-def _usual_step(frames: NDArray[Any]) -> float:
-    """NaN if there is none. Refuses what is no stack of chains."""
-    if frames.ndim != 3 or frames.shape[2] != 3 or frames.shape[1] < _FEWEST_ATOMS:
-        advice = f"a chain needs {_FEWEST_ATOMS} atoms along one axis, so reshape an array of residues to (-1, 3)"
-        raise Error(f"each frame has the shape {frames.shape[1:]}, not (n, 3); {advice}")
+def _usual_step(chains: list[NDArray[Any]]) -> float:
+    """NaN if there is none."""
     with np.errstate(all="ignore"):
-        steps = np.linalg.norm(np.diff(frames[:: len(frames) // _SAMPLED_FRAMES + 1], axis=1), axis=2)
+        steps = [np.linalg.norm(np.diff(chain, axis=0), axis=1) for chain in chains]
     usual = _median(steps)
-    if frames.shape[1] % 4 == 0 and _is_within(_median(steps[:, 3::4]) / usual, _OXYGEN_STEPS):
+    if _is_within(_median([it[3::4] for it in steps if len(it) % 4 == 3]) / usual, _OXYGEN_STEPS):
         raise Error("every fourth step is long, as from O to the next N; select only N, CA and C")
     return usual
 
 
-def _median(steps: NDArray[Any]) -> float:
+def _median(chains: list[NDArray[Any]]) -> float:
+    steps = np.concatenate([[], *chains])
     lengths = steps[np.isfinite(steps) & (steps > 0)]
     return float(np.median(lengths)) if lengths.size else math.nan
 
@@ -100,4 +141,6 @@ def _cutoff(cutoff: Any, step: float) -> float:
         return _DEFAULT_CUTOFF
     if np.ndim(cutoff) > 0 or not 0 < cutoff < math.inf:
         raise Error(f"the cutoff {cutoff} is not one positive distance")
+    if cutoff > _MOST_STEPS * step:
+        warnings.warn(f"the cutoff is some {cutoff / step:.0f} steps long; are both in the same units?", stacklevel=3)
     return float(cutoff)

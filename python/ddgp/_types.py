@@ -83,6 +83,9 @@ class ReadFlags(RunFlags, total=False):
     breaks: Literal["split", "join"]
     chains: str | Iterable[str]
     atoms: str | Iterable[str]
+    min_plddt: float | None
+    include: str | Iterable[str]
+    exclude: str | Iterable[str]
     encoding: str | None
 
 

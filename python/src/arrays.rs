@@ -2,29 +2,29 @@
 
 use std::ops::Range;
 
-use ddgp::batch::{ArrayShape, count_arrays, count_graphs};
-use ddgp::{Graph, OrderOptions, Orders};
+use ddgp::Orders;
+use ddgp::batch::{ArrayShape, count_arrays};
 use numpy::ndarray::{ArrayViewMut3, Axis};
 use numpy::{Element, PyArray3, PyArrayMethods};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::columns::{Counts, Table};
+use crate::columns::Table;
 use crate::failure::Outcome;
 use crate::flags::Flags;
 use crate::plan::Plan;
 
 /// Fills a buffer with the values of some layers of a stack, row by row.
-type Layers<'a, T> = &'a (dyn Fn(Range<u64>, &mut [T]) + Sync);
-type Then<'a, T> = &'a dyn Fn(Layers<T>) -> Outcome<Counts>;
+pub type Layers<'a, T> = &'a (dyn Fn(Range<u64>, &mut [T]) + Sync);
+type Then<'a, T, R> = &'a dyn Fn(Layers<T>) -> Outcome<R>;
 
 /// `None` unless the `stack` holds `E`.
-fn with_layers<E: Element + Copy, T>(
+fn with_layers<E: Element + Copy, T, R>(
     stack: &Bound<PyAny>,
     convert: impl Fn(E) -> T + Sync,
-    then: Then<T>,
-) -> Option<Outcome<Counts>> {
+    then: Then<T, R>,
+) -> Option<Outcome<R>> {
     let stack = stack.cast::<PyArray3<E>>().ok()?.try_readonly().ok()?;
     let view = stack.as_array();
     Some(then(&|indices, buffer| {
@@ -36,25 +36,25 @@ fn with_layers<E: Element + Copy, T>(
     }))
 }
 
-fn with_integers(stack: &Bound<PyAny>, then: Then<i64>) -> Outcome<Counts> {
+fn with_integers<R>(stack: &Bound<PyAny>, then: Then<i64, R>) -> Outcome<R> {
     with_layers(stack, |value: i64| value, then)
-        .or_else(|| with_layers::<i32, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<i16, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<i8, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<i32, _, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<i16, _, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<i8, _, _>(stack, i64::from, then))
         .or_else(|| with_layers(stack, |value: u64| value.try_into().unwrap_or(i64::MAX), then))
-        .or_else(|| with_layers::<u32, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<u16, _>(stack, i64::from, then))
-        .or_else(|| with_layers::<u8, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<u32, _, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<u16, _, _>(stack, i64::from, then))
+        .or_else(|| with_layers::<u8, _, _>(stack, i64::from, then))
         .unwrap_or_else(|| Err(PyTypeError::new_err("expected a stack of integers").into()))
 }
 
-fn with_floats(stack: &Bound<PyAny>, then: Then<f64>) -> Outcome<Counts> {
+pub fn with_floats<R>(stack: &Bound<PyAny>, then: Then<f64, R>) -> Outcome<R> {
     with_layers(stack, |value: f64| value, then)
-        .or_else(|| with_layers::<f32, _>(stack, f64::from, then))
+        .or_else(|| with_layers::<f32, _, _>(stack, f64::from, then))
         .unwrap_or_else(|| Err(PyTypeError::new_err("expected a stack of floats").into()))
 }
 
-fn shape_of(py: Python, stack: &Py<PyAny>) -> PyResult<[usize; 3]> {
+pub fn shape_of(py: Python, stack: &Py<PyAny>) -> PyResult<[usize; 3]> {
     stack.getattr(py, "shape")?.extract(py)
 }
 
@@ -80,32 +80,6 @@ pub fn count_many<'py>(
                     plan.gather(py, layers, |visit| {
                         count_arrays(layers as u64, shape, read, orders, method, options, visit)
                     })
-                })
-            })
-        },
-    )
-}
-
-#[pyfunction]
-pub fn count_backbones<'py>(
-    py: Python<'py>,
-    frames: Py<PyAny>,
-    cutoff: f64,
-    join_breaks: bool,
-    flags: &Bound<PyDict>,
-) -> Outcome<Table<'py>> {
-    let ([layers, n, _], ordering) = (shape_of(py, &frames)?, OrderOptions::new(3));
-    Plan::new(Flags::new(flags)?, Orders::Cliques)?.run(
-        py,
-        move |py, plan @ &Plan { method, ref options, .. }| {
-            with_floats(frames.bind(py), &|frames| {
-                let fill = |index: u64, graph: &mut Graph| {
-                    let mut points = vec![[0.0; 3]; n];
-                    frames(index..index + 1, points.as_flattened_mut());
-                    graph.set_backbone(&points, cutoff, join_breaks)
-                };
-                plan.gather(py, layers, |visit| {
-                    count_graphs(layers as u64, fill, &ordering, method, options, visit)
                 })
             })
         },

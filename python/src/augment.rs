@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use ddgp::batch::Id;
-use ddgp::{Augmentation, Error, Instance, Status};
+use ddgp::{Augmentation, EdgeChoice, Error, Instance, Ordered, Status};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -102,26 +102,111 @@ impl AugmentColumns {
     }
 }
 
+/// An instance's only row.
+pub struct Brief {
+    /// Its `n`, `log2_count` and `edges`.
+    sizes: [usize; 3],
+    unique_cutoff: Option<f64>,
+    left_out: String,
+}
+
+impl Brief {
+    pub fn new(ordered: &Ordered, choice: EdgeChoice) -> Result<Self, Error> {
+        let found = ddgp::augment(ordered.try_into()?, choice)?;
+        Ok(Self {
+            sizes: [ordered.n(), found.log2_count, found.additions.len()],
+            unique_cutoff: found.unique_cutoff,
+            left_out: ordered.left_out().unwrap_or_default().into(),
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct BriefColumns {
+    ids: Ids,
+    sizes: [Vec<i64>; 3],
+    pub unique_cutoffs: Vec<f64>,
+    verdicts: Verdicts,
+}
+
+impl BriefColumns {
+    pub fn push(&mut self, id: Id, brief: Result<Brief, Error>) {
+        self.ids.push(id);
+        for (place, column) in self.sizes.iter_mut().enumerate() {
+            column.push(cell(brief.as_ref().ok().map(|brief| brief.sizes[place])));
+        }
+        let unique_cutoff = brief.as_ref().ok().and_then(|brief| brief.unique_cutoff);
+        self.unique_cutoffs.push(unique_cutoff.unwrap_or(f64::NAN));
+        match brief {
+            Ok(brief) => self.verdicts.push(Status::Ok, brief.left_out),
+            Err(error) => self.verdicts.push(error.status(), error.to_string()),
+        }
+    }
+
+    pub fn into_dict(self, py: Python) -> PyResult<Bound<PyDict>> {
+        let columns = PyDict::new(py);
+        columns.set_item("id", self.ids.into_array(py)?)?;
+        for (name, column) in ["n", "log2_count", "edges"].into_iter().zip(self.sizes) {
+            columns.set_item(name, column.into_pyarray(py))?;
+        }
+        columns.set_item("unique_cutoff", self.unique_cutoffs.into_pyarray(py))?;
+        self.verdicts.add_to(&columns).map(|()| columns)
+    }
+}
+
 /// With the plot, if the edges are the shortest.
 #[pyfunction]
 pub fn augment_files<'py>(
     source: &Bound<'py, PyAny>,
     shortest: bool,
+    brief: bool,
     flags: &Bound<PyDict>,
 ) -> Outcome<(Table<'py>, Option<String>)> {
+    let py = source.py();
     let mut flags = Flags::new(flags)?;
     let batch = batch(source, &mut flags, Default::default())?;
     flags.finish()?;
-    let (columns, summary, plot) = run(source.py(), &batch.run.clone(), move || {
-        let mut columns = AugmentColumns::default();
-        let augment = |ordered: &ddgp::Ordered| Augmented::new(ordered.try_into()?, shortest);
-        let summary = batch.map(augment, |id, augmented| {
-            columns.push_instance(id, augmented);
-            Continue(())
-        })?;
-        let plot =
-            shortest.then(|| ddgp::plot_unique_cutoffs(columns.unique_cutoffs.iter().copied()));
-        Ok((columns, summary, plot))
+    let (full, short, summary, plot) = run(py, &batch.run.clone(), move || {
+        let mut full = AugmentColumns::default();
+        let mut short = BriefColumns::default();
+        let mut plotted = Plotted::new(&batch.read.cutoffs);
+        let summary = if brief {
+            let work = |ordered: &Ordered| Brief::new(ordered, edge_choice(shortest));
+            batch.map(work, |id, brief| {
+                plotted.push(id, brief.as_ref().ok().and_then(|it| it.unique_cutoff));
+                short.push(id, brief);
+                Continue(())
+            })
+        } else {
+            let work = |ordered: &Ordered| Augmented::new(ordered.try_into()?, shortest);
+            batch.map(work, |id, augmented| {
+                plotted.push(id, augmented.as_ref().ok().and_then(|it| it.found.unique_cutoff));
+                full.push_instance(id, augmented);
+                Continue(())
+            })
+        }?;
+        Ok((full, short, summary, shortest.then(|| ddgp::plot_unique_cutoffs(plotted.cutoffs))))
     })?;
-    Ok(((columns.into_dict(source.py())?, notes(&summary)), plot))
+    let columns = if brief { short.into_dict(py) } else { full.into_dict(py) }?;
+    Ok(((columns, notes(&summary)), plot))
+}
+
+/// The unique cutoffs, once for each fragment.
+struct Plotted {
+    /// How the ids end at every cutoff but the first.
+    repeats: Vec<String>,
+    cutoffs: Vec<f64>,
+}
+
+impl Plotted {
+    fn new(read_at: &[f64]) -> Self {
+        let later = read_at.iter().filter(|&&cutoff| cutoff != read_at[0]);
+        Self { repeats: later.map(|cutoff| format!("@{cutoff}")).collect(), cutoffs: Vec::new() }
+    }
+
+    fn push(&mut self, id: Id, unique_cutoff: Option<f64>) {
+        let is_repeat =
+            matches!(id, Id::Text(id) if self.repeats.iter().any(|end| id.ends_with(end)));
+        self.cutoffs.extend(unique_cutoff.filter(|_| !is_repeat));
+    }
 }

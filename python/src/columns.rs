@@ -134,6 +134,7 @@ pub fn notes(summary: &Summary) -> Notes {
             "further models were left out of {files} of the files; models='all' reads them"
         ));
     }
+    notes.extend(summary.omissions());
     notes
 }
 

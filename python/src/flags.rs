@@ -85,6 +85,9 @@ impl<'py> Flags<'py> {
         })?;
         self.set(&mut read.chains, "chains", |value| several(value, plain))?;
         self.set(&mut read.atoms, "atoms", |value| several(value, plain))?;
+        self.set(&mut read.min_plddt, "min_plddt", plain)?;
+        self.set(&mut read.include, "include", patterns)?;
+        self.set(&mut read.exclude, "exclude", patterns)?;
         self.set(&mut read.encoding, "encoding", plain)
     }
 }
@@ -130,6 +133,11 @@ pub fn several<'py, T>(
         Ok(items) => items.map(|item| parse(&item?)).collect(),
         Err(_) => Ok(vec![parse(value)?]),
     }
+}
+
+/// One, which may hold a comma, or any iterable of them.
+fn patterns(value: Value) -> PyResult<Vec<String>> {
+    plain(value).map(|one| vec![one]).or_else(|_| several(value, plain))
 }
 
 pub fn named<T: Copy>(value: Value, choices: &[(impl AsRef<str>, T)]) -> PyResult<T> {

@@ -3,6 +3,7 @@
 
 mod arrays;
 mod augment;
+mod backbones;
 mod background;
 mod columns;
 mod failure;
@@ -28,9 +29,11 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::arrays::{count_backbones, count_many};
+    use crate::arrays::count_many;
     #[pymodule_export]
     use crate::augment::augment_files;
+    #[pymodule_export]
+    use crate::backbones::{augment_backbones, count_backbones};
     #[pymodule_export]
     use crate::files::{Instances, Pieces, Writer};
     #[pymodule_export]

@@ -43,14 +43,20 @@ impl Plan {
         rows: usize,
         count: impl FnOnce(Visit) -> Result<Summary, RunError> + Send,
     ) -> Outcome<Counts> {
-        py.detach(|| {
-            let mut counts = Counts::new(self.orders);
-            counts.reserve(rows)?;
-            count(&mut |row| {
-                counts.push(row);
-                Continue(())
-            })?;
-            Ok(counts)
-        })
+        py.detach(|| self.gather_detached(rows, count))
+    }
+
+    pub fn gather_detached(
+        &self,
+        rows: usize,
+        count: impl FnOnce(Visit) -> Result<Summary, RunError>,
+    ) -> Outcome<Counts> {
+        let mut counts = Counts::new(self.orders);
+        counts.reserve(rows)?;
+        count(&mut |row| {
+            counts.push(row);
+            Continue(())
+        })?;
+        Ok(counts)
     }
 }

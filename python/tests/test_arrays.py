@@ -103,7 +103,7 @@ def test_a_trajectory_is_one_call(n, frames):
     assert ddgp.count_backbones(stack[0] / 10, 0.45)["log2_count"].tolist() == expected[:1]
 
     stack[1, 12:] += 40
-    stack[2, 3, 1] = np.nan
+    stack[2, 3, 1] = np.inf
     counts = ddgp.count_backbones(stack, 4.5)
     assert np.array_equal(counts["log2_count"], [expected[0], np.nan, np.nan, *expected[3:]], equal_nan=True)
     assert "breaks between atoms 12 and 13" in counts["message"][1] and "vertex 4" in counts["message"][2]
@@ -120,10 +120,7 @@ def test_coordinates_that_would_be_misread_are_refused():
         (lambda: ddgp.count_backbones(points / 10), "cannot be ångströms"),
         (lambda: ddgp.count_backbones(points * 100), "cannot be ångströms"),
         (lambda: ddgp.count_backbones(with_oxygens, join_breaks=True), "select only N, CA and C"),
-        (lambda: ddgp.count_backbones(with_oxygens.reshape(-1, 4, 3)), "reshape"),
-        (lambda: ddgp.count_backbones([points, points[1:]]), "no array"),
-        (lambda: ddgp.count_backbones(points, [4, 5]), "not one positive distance"),
-        (lambda: ddgp.count_backbones(points.reshape(-1, 3, 3)), "reshape"),
+        (lambda: ddgp.count_backbones(points, [4, -5]), "not one positive distance"),
         (lambda: ddgp.count_backbones(points.T), r"not \(n, 3\)"),
         (lambda: ddgp.count_backbones(points, -1), "cutoff -1"),
         (lambda: ddgp.backbone(points[:-1]), "not whole residues"),

@@ -15,5 +15,5 @@ mod tests;
 pub(crate) use augmenter::Augmenter;
 pub use augmenter::{Addition, Augmentation, EdgeChoice, augment};
 #[cfg(feature = "scale")]
-pub use plot::plot_unique_cutoffs;
+pub use plot::{plot_unique_cutoffs, plot_unique_fragments};
 pub(crate) use share::UniqueShare;

@@ -14,9 +14,18 @@ const MARGIN: f64 = 0.06;
 /// An SVG plot of the share of some instances that is unique at each cutoff, from the
 /// [`unique_cutoff`](crate::Augmentation::unique_cutoff) of each.
 pub fn plot_unique_cutoffs(cutoffs: impl IntoIterator<Item = f64>) -> String {
+    plot_share(cutoffs, false)
+}
+
+/// [`plot_unique_cutoffs`], with a title that speaks of fragments of backbone.
+pub fn plot_unique_fragments(cutoffs: impl IntoIterator<Item = f64>) -> String {
+    plot_share(cutoffs, true)
+}
+
+fn plot_share(cutoffs: impl IntoIterator<Item = f64>, are_fragments: bool) -> String {
     let mut share = UniqueShare::default();
     let distances = cutoffs.into_iter().filter(|cutoff| (0.0..f64::MAX).contains(cutoff));
-    distances.for_each(|cutoff| share.add(cutoff.abs()));
+    distances.for_each(|cutoff| share.add(cutoff.abs(), are_fragments));
     share.svg()
 }
 
@@ -39,14 +48,16 @@ impl UniqueShare {
         let (from, to) = ((least - margin).max(0.0), most + margin);
 
         let plural = if total == 1 { "" } else { "s" };
+        let noun = if self.has_others || total == 0 { "instance" } else { "backbone fragment" };
         let mut chart = ChartBuilder::on(root)
-            .caption(format!("Unique at each cutoff, of {total} instance{plural}"), (FONT, 20))
+            .caption(format!("Unique at each cutoff, of {total} {noun}{plural}"), (FONT, 20))
             .margin(18)
             .x_label_area_size(46)
             .y_label_area_size(56)
             .build_cartesian_2d(from..to, 0.0..100.0)?;
         plot::light(&mut chart.configure_mesh())
             .x_desc("cutoff (Å for structures)")
+            .y_desc("share that is unique")
             .y_labels(6)
             .y_label_formatter(&|share| format!("{share:.0}%"))
             .draw()?;

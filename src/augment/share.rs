@@ -12,10 +12,13 @@ const DROPPED_BITS: u32 = 52 - 14;
 pub struct UniqueShare {
     /// By the leading bits of the cutoff, which order it.
     instances: BTreeMap<u64, u64>,
+    /// Whether any is not a fragment of a structure.
+    pub(super) has_others: bool,
 }
 
 impl UniqueShare {
-    pub fn add(&mut self, unique_cutoff: f64) {
+    pub fn add(&mut self, unique_cutoff: f64, is_fragment: bool) {
+        self.has_others |= !is_fragment;
         let leading_bits = unique_cutoff.to_bits().div_ceil(1 << DROPPED_BITS);
         *self.instances.entry(leading_bits).or_default() += 1;
     }

@@ -3,23 +3,27 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use super::columns::Columns;
 use super::error::{RunResult, refuse};
 use super::jobs::Grain;
 use super::journal::{Journal, Outputs};
+use super::options::Wording;
 use super::output::Output;
 use super::pipeline::Outlet;
 use super::plan::Batch;
-use super::results::{Results, push_failure};
+use super::results::{Parcel, Results, push_failure};
 use super::summary::Summary;
 use super::worker::Worker;
-use crate::augment::{Addition, Augmenter, EdgeChoice, UniqueShare};
+use crate::augment::{Addition, Augmentation, Augmenter, EdgeChoice, UniqueShare};
 use crate::count::Count;
-use crate::format::csv::{push_float, push_integer, push_text};
+use crate::error::Result;
+use crate::format::csv::{push_float, push_format, push_integer, push_text};
 use crate::format::decode::Detail;
 use crate::instance::Instance;
 use crate::read::loader::Loaded;
 
 const HEADER: &str = "id,u,v,length,log2_count,status,message,u_atom,v_atom,unique_cutoff\n";
+const BRIEF_HEADER: &str = "id,n,log2_count,edges,unique_cutoff,status,message\n";
 
 /// What [`Batch::augment`] does.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -30,6 +34,8 @@ pub struct AugmentOptions {
     /// A file for an SVG plot of the share of the instances that is unique at each cutoff. It needs
     /// [`EdgeChoice::Shortest`], and the `scale` feature.
     pub plot: Option<PathBuf>,
+    /// Whether to write one row an instance, with the number of edges in place of a row for each.
+    pub brief: bool,
 }
 
 impl Batch {
@@ -47,18 +53,23 @@ impl Batch {
             refuse!("a plot needs a build with the `scale` feature");
         }
         let outputs: Vec<_> = output.path().into_iter().chain(options.plot.as_deref()).collect();
+        let columns =
+            &Columns::new(if options.brief { BRIEF_HEADER } else { HEADER }, &self.columns)?;
         let run = self.prepare(&outputs, Detail::Atoms, Grain::COARSE)?;
         #[cfg(feature = "scale")]
         let plot =
             options.plot.as_ref().map(|path| Output::file(path).open_hidden()).transpose()?;
         let state = UniqueShare::default();
-        let outputs = Outputs { main: output, header: Some(HEADER.into()), side: None, state };
-        let mut journal = Journal::open(&run, options.choice, outputs)?;
+        let header = Some(columns.header.clone());
+        let outputs = Outputs { main: output, header, side: None, state };
+        let mut journal = Journal::open(&run, (options.choice, options.brief), outputs)?;
         let summary = journal.record(
             &run,
-            || AugmentWorker { choice: options.choice, ..AugmentWorker::default() },
+            || AugmentWorker { options, columns, augmenter: Augmenter::default() },
             |parcel, journal| {
-                parcel.results.unique_cutoffs.iter().for_each(|&cutoff| journal.state.add(cutoff));
+                for &(cutoff, is_fragment) in &parcel.results.unique_cutoffs {
+                    journal.state.add(cutoff, is_fragment);
+                }
                 journal.write(&parcel.results.rows)
             },
         )?;
@@ -71,7 +82,8 @@ impl Batch {
 #[derive(Default)]
 struct Augmented {
     rows: Vec<u8>,
-    unique_cutoffs: Vec<f64>,
+    /// Each with whether it is of a fragment of a structure.
+    unique_cutoffs: Vec<(f64, bool)>,
 }
 
 impl Results for Augmented {
@@ -85,49 +97,85 @@ impl Results for Augmented {
     }
 }
 
-#[derive(Default)]
-struct AugmentWorker {
-    choice: EdgeChoice,
+struct AugmentWorker<'a> {
+    options: &'a AugmentOptions,
+    columns: &'a Columns,
     augmenter: Augmenter,
-    /// The cell that starts each of an instance's rows.
-    id: Vec<u8>,
-    atom: String,
 }
 
-impl Worker for AugmentWorker {
+type Outcome<'a> = Result<(&'a Instance, &'a Augmentation)>;
+
+impl Worker for AugmentWorker<'_> {
     type Results = Augmented;
 
     fn take(&mut self, loaded: Loaded, outlet: &mut Outlet<Augmented>) {
-        let (Self { choice, augmenter, id, atom }, parcel) = (self, &mut outlet.parcel);
-        let rows = &mut parcel.results.rows;
-        id.clear();
-        loaded.id().push_to(id);
-        rows.extend_from_slice(id);
-        rows.extend(b",,,,");
-        let augmented = loaded.and_then(|it| Ok((it, augmenter.augment(it, *choice)?)));
-        let (instance, found) = match augmented {
-            Ok(both) => both,
-            Err(error) => {
-                parcel.tally.add_failure();
-                push_failure(rows, &error, parcel.wording);
-                return rows.extend(b",,,\n");
-            }
+        let Self { options, columns, augmenter } = self;
+        let outcome = loaded.and_then(|it| Ok((it, augmenter.augment(it, options.choice)?)));
+        let mut id = Vec::new();
+        loaded.id().push_to(&mut id);
+        let source = columns.source(loaded.origin, loaded.fragment);
+        let push_row = |rows: &mut Vec<u8>, push_rest: &mut dyn FnMut(&mut Vec<u8>)| {
+            let start = rows.len();
+            rows.extend_from_slice(&id);
+            push_rest(rows);
+            columns.choose(rows, start, &source);
         };
-        parcel.tally.add(&Count { log2_count: found.log2_count, ranks: None });
-        parcel.results.unique_cutoffs.extend(found.unique_cutoff);
-        push_integer(rows, found.log2_count);
-        rows.extend(b",ok,");
-        push_text(rows, &instance.left_out);
-        rows.extend(b",,,");
-        found.unique_cutoff.inspect(|&cutoff| push_float(rows, cutoff));
-        rows.push(b'\n');
-        for addition in &found.additions {
-            outlet.parcel.results.rows.extend_from_slice(id);
-            push_addition(&mut outlet.parcel.results.rows, instance, addition, atom);
+        let Parcel { results, tally, wording, .. } = &mut outlet.parcel;
+        let push_first = if options.brief { push_brief } else { push_count };
+        push_row(&mut results.rows, &mut |rows| push_first(rows, &outcome, *wording));
+        let Ok((instance, found)) = outcome else { return tally.add_failure() };
+        tally.add(&Count { log2_count: found.log2_count, ranks: None });
+        // A fragment has the same at every cutoff.
+        if !loaded.fragment.is_some_and(|fragment| fragment.is_repeat) {
+            results.unique_cutoffs.extend(found.unique_cutoff.zip(Some(loaded.fragment.is_some())));
+        }
+        let mut name = String::new();
+        for addition in found.additions.iter().take_while(|_| !options.brief) {
+            let rows = &mut outlet.parcel.results.rows;
+            push_row(rows, &mut |rows| push_addition(rows, instance, addition, &mut name));
             if !outlet.relieve() {
                 return;
             }
         }
+    }
+}
+
+/// All of an instance's first row after its id.
+fn push_count(rows: &mut Vec<u8>, outcome: &Outcome, wording: Wording) {
+    rows.extend(b",,,,");
+    outcome.iter().for_each(|(_, found)| push_integer(rows, found.log2_count));
+    push_verdict(rows, outcome, wording);
+    rows.extend(b",,,");
+    push_unique_cutoff(rows, outcome);
+    rows.push(b'\n');
+}
+
+/// All of an instance's only row after its id.
+fn push_brief(rows: &mut Vec<u8>, outcome: &Outcome, wording: Wording) {
+    match outcome {
+        Ok((instance, Augmentation { log2_count, additions, .. })) => push_format(
+            rows,
+            format_args!(",{},{log2_count},{},", instance.template.n, additions.len()),
+        ),
+        Err(_) => rows.extend(b",,,,"),
+    }
+    push_unique_cutoff(rows, outcome);
+    push_verdict(rows, outcome, wording);
+    rows.push(b'\n');
+}
+
+fn push_unique_cutoff(rows: &mut Vec<u8>, outcome: &Outcome) {
+    let cutoff = outcome.as_ref().ok().and_then(|(_, found)| found.unique_cutoff);
+    cutoff.inspect(|&cutoff| push_float(rows, cutoff));
+}
+
+fn push_verdict(rows: &mut Vec<u8>, outcome: &Outcome, wording: Wording) {
+    match outcome {
+        Ok((instance, _)) => {
+            rows.extend(b",ok,");
+            push_text(rows, &instance.left_out);
+        }
+        Err(error) => push_failure(rows, error, wording),
     }
 }
 

@@ -50,8 +50,8 @@ impl<'a> Input<'a> {
         Self { origin: origin.into(), supply, len, window: EVERYTHING }
     }
 
-    pub fn file(path: &Path, len: Option<u64>, is_found: bool) -> Self {
-        Self::new(Origin { is_found, ..Origin::new(path) }, Supply::File, len)
+    pub fn file(origin: Origin, len: Option<u64>) -> Self {
+        Self::new(origin, Supply::File, len)
     }
 
     pub fn bytes(name: &str, bytes: Bytes) -> Self {

@@ -12,6 +12,8 @@ use super::listing::Listing;
 use super::options::{RunOptions, Shard};
 use super::overwrite::{check_are_distinct, check_is_no_input};
 use super::summary::{Layout, Tally};
+use crate::format::origin::Origin;
+use crate::format::selection::Selection;
 
 #[derive(Default)]
 pub struct Inputs<'a> {
@@ -42,6 +44,7 @@ impl<'a> Inputs<'a> {
     pub fn gather(
         paths: &[PathBuf],
         supplied: &[Arc<Input<'a>>],
+        selection: Option<Arc<Selection>>,
         options: &RunOptions,
         outputs: &[&Path],
     ) -> RunResult<Self> {
@@ -49,12 +52,13 @@ impl<'a> Inputs<'a> {
         // Logs and results that come and go in a folder must not move a shard or stop a resumed run.
         let needs_stable_list = !outputs.is_empty() || !shard.is_whole();
         let Listing { mut list, mut skipped, missing, passing_failure, .. } =
-            Listing::new(paths, needs_stable_list, options.lists_skipped);
+            Listing::new(paths, selection.clone(), needs_stable_list, options.lists_skipped);
         for input in supplied {
             if let Supply::Generator(recipe) = &input.supply {
                 recipe.check()?;
             }
-            list.push(Input::clone(input));
+            let origin = Origin { selection: selection.clone(), ..Origin::new(&input.origin.path) };
+            list.push(Input { origin: origin.into(), ..Input::clone(input) });
         }
         check_are_distinct(outputs)?;
         outputs.iter().try_for_each(|output| check_is_no_input(output, &list))?;
@@ -112,7 +116,7 @@ impl<'a> Inputs<'a> {
                 Supply::Fault(fault) => fault.to_string().hash(&mut hasher),
                 Supply::File | Supply::Stream(_) | Supply::Lent(_) => {}
             }
-            (input.len, &input.window).hash(&mut hasher);
+            (input.len, &input.window, &input.origin.sought).hash(&mut hasher);
         }
         self.layout.checksum.hash(&mut hasher);
         self.total().map(|_| hasher.finish())

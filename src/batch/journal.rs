@@ -12,6 +12,7 @@ use serde::de::DeserializeOwned;
 use super::error::{RunError, RunResult, refuse};
 use super::ledger::{Extent, Ledger};
 use super::note::{Checkpoint, NoteFile, refuse_to_resume};
+use super::options::RunOptions;
 use super::output::Output;
 use super::results::Parcel;
 use super::run::{Run, Standing};
@@ -54,8 +55,9 @@ impl<'a, S: Serialize + DeserializeOwned + Send> Journal<'a, S> {
     pub fn open(run: &Run, flags: impl Debug, outputs: Outputs<'a, S>) -> RunResult<Self> {
         let Outputs { main, header, side, state } = outputs;
         let resumes = main.resumes;
+        let &RunOptions { shard, wording, .. } = run.options;
         let note = main.regular_path().map(|path| {
-            let flags = format!("{:?}", (flags, &run.read, run.options.shard, run.options.wording));
+            let flags = format!("{:?}", (flags, &header, &run.read, shard, wording));
             NoteFile::beside(path, flags, run.inputs.fingerprint())
         });
         if resumes && note.is_none() {

@@ -1,7 +1,9 @@
 //! From the paths that a user names to the files of a run.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
 use walkdir::WalkDir;
@@ -9,6 +11,9 @@ use walkdir::WalkDir;
 use super::input::Input;
 use super::summary::Tally;
 use crate::error::{Error, error};
+use crate::format::origin::Origin;
+use crate::format::selection::Selection;
+use crate::format::structure::foldcomp::files::database_of;
 
 #[derive(Default)]
 pub struct Listing {
@@ -22,18 +27,28 @@ pub struct Listing {
     /// Whether to leave out the files that are plainly no input, which takes a look at each.
     looks_inside: bool,
     lists_skipped: bool,
+    selection: Option<Arc<Selection>>,
 }
 
 impl Listing {
-    pub fn new(paths: &[PathBuf], looks_inside: bool, lists_skipped: bool) -> Self {
-        let mut listing = Self { looks_inside, lists_skipped, ..Self::default() };
+    pub fn new(
+        paths: &[PathBuf],
+        selection: Option<Arc<Selection>>,
+        looks_inside: bool,
+        lists_skipped: bool,
+    ) -> Self {
+        let mut listing = Self { looks_inside, lists_skipped, selection, ..Self::default() };
+        let named = HashSet::<_>::from_iter(paths);
         for path in paths {
-            match fs::metadata(path) {
-                _ if path == Path::new("-") => listing.list.push(Input::file(path, None, false)),
+            let origin = Origin { selection: listing.selection.clone(), ..Origin::named(path) };
+            match fs::metadata(&origin.path) {
+                _ if path == Path::new("-") => listing.list.push(Input::file(origin, None)),
+                // A shell's `db*` names these too.
+                _ if database_of(path).is_some_and(|data| named.contains(&data)) => {}
                 Ok(about) if about.is_dir() => listing.walk(path),
                 Ok(about) => {
                     let len = about.is_file().then_some(about.len());
-                    listing.list.push(Input::file(path, len, false));
+                    listing.list.push(Input::file(origin, len));
                 }
                 Err(cause) => {
                     listing.missing += 1;
@@ -79,13 +94,20 @@ impl Listing {
     }
 
     fn add_found(&mut self, path: &Path, len: u64) {
-        let mut input = Input::file(path, Some(len), true);
+        let found = |selection| {
+            Input::file(Origin { is_found: true, selection, ..Origin::new(path) }, Some(len))
+        };
+        let mut input = found(self.selection.clone());
+        if !input.origin.is_wanted() {
+            self.skipped.omissions.unwanted_files += 1;
+            return;
+        }
         if self.looks_inside && input.origin.may_be_skipped() {
             let glance = input.chunks(1).why_skipped();
             if let Some(failure) = input.origin.failure.get() {
                 self.note(path, failure);
                 // The run itself tries afresh.
-                input = Input::file(path, Some(len), true);
+                input = found(self.selection.clone());
             } else if let Some(reason) = glance {
                 return self.skip(path, reason);
             }

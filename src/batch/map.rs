@@ -9,6 +9,7 @@ use super::jobs::Grain;
 use super::pipeline::Outlet;
 use super::plan::Batch;
 use super::results::Results;
+use super::run::Run;
 use super::summary::Summary;
 use super::worker::Worker;
 use crate::error::Result;
@@ -39,18 +40,26 @@ impl Batch {
     pub fn map<T: Send>(
         &self,
         work: impl Fn(&Ordered) -> Result<T> + Sync,
-        mut visit: impl FnMut(Id, Result<T>) -> ControlFlow<()> + Send,
+        visit: impl FnMut(Id, Result<T>) -> ControlFlow<()> + Send,
     ) -> RunResult<Summary> {
-        self.prepare(&[], Detail::Atoms, Grain::FINE)?.drive(
-            || Mapper(&work),
-            |parcel| {
-                let mut results = parcel.results.results.take().into_iter();
-                let flow = results
-                    .try_for_each(|(id, position, result)| visit(Id::new(&id, position), result));
-                flow.continue_value().ok_or(RunError::Cancelled)
-            },
-        )
+        map(&self.prepare(&[], Detail::Atoms, Grain::FINE)?, work, visit)
     }
+}
+
+pub(super) fn map<T: Send>(
+    run: &Run,
+    work: impl Fn(&Ordered) -> Result<T> + Sync,
+    mut visit: impl FnMut(Id, Result<T>) -> ControlFlow<()> + Send,
+) -> RunResult<Summary> {
+    run.drive(
+        || Mapper(&work),
+        |parcel| {
+            let mut results = parcel.results.results.take().into_iter();
+            let flow = results
+                .try_for_each(|(id, position, result)| visit(Id::new(&id, position), result));
+            flow.continue_value().ok_or(RunError::Cancelled)
+        },
+    )
 }
 
 struct Mapped<T> {
@@ -83,7 +92,7 @@ impl<T: Send> Worker for Mapper<'_, T> {
     type Results = Mapped<T>;
 
     fn take(&mut self, loaded: Loaded, Outlet { parcel, .. }: &mut Outlet<Mapped<T>>) {
-        let Loaded { origin, position, buffer, outcome } = loaded;
+        let Loaded { origin, position, buffer, outcome, .. } = loaded;
         let ordered = Ordered(mem::take(buffer));
         let result =
             outcome.and_then(|()| self.0(&ordered).map_err(|error| error.in_input(&origin.name)));

@@ -16,6 +16,7 @@
 
 mod augment;
 mod census;
+mod columns;
 mod convert;
 mod count;
 mod error;
@@ -47,7 +48,7 @@ pub use crate::count::lanes::ArrayShape;
 pub use crate::format::origin::Id;
 pub use augment::AugmentOptions;
 pub use census::{Census, CensusReport, Condition, Keep};
-pub use count::{CountOptions, CountRow, count_arrays, count_graphs};
+pub use count::{CountOptions, CountRow, count_arrays, count_graphs, map_graphs};
 pub use error::RunError;
 #[cfg(feature = "scale")]
 pub(crate) use error::{RunResult, refuse};

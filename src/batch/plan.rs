@@ -21,12 +21,16 @@ use crate::generate::Recipe;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Batch {
-    /// Files, folders (searched recursively, in sorted order), or `-` for standard input.
+    /// Files, folders (searched recursively, in sorted order), members of archives, or `-` for standard input.
     pub inputs: Vec<PathBuf>,
     /// How to turn them into instances.
     pub read: ReadOptions,
     /// Threads, shard and progress.
     pub run: RunOptions,
+    /// The columns that `count`, `augment` and `solve` write; if empty, the usual ones. A `+` before
+    /// the first adds to those. Beside a command's own there are `file`, and for a structure `model`,
+    /// `chain`, `first`, `last` and `cutoff`.
+    pub columns: Vec<String>,
     /// The inputs that are no paths.
     pub(super) supplied: Vec<Arc<Input<'static>>>,
 }
@@ -60,7 +64,8 @@ impl Batch {
         grain: Grain,
     ) -> RunResult<Run<'_>> {
         self.read.check()?;
-        let inputs = Inputs::gather(&self.inputs, &self.supplied, &self.run, outputs)?;
+        let selection = self.read.selection()?;
+        let inputs = Inputs::gather(&self.inputs, &self.supplied, selection, &self.run, outputs)?;
         Ok(Run { read: self.read.clone(), ..Run::new(&self.run, inputs, detail, grain) })
     }
 }

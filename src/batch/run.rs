@@ -80,7 +80,8 @@ impl<'a> Run<'a> {
 
         // Folders with nothing to read must not pass for a success.
         let mut tally = standing.tally;
-        if tally.instances == 0 && tally.skipped_files >= inputs.list.len() as u64 {
+        let unread = tally.skipped_files + tally.omissions.unwanted_files;
+        if tally.instances == 0 && unread >= inputs.list.len() as u64 {
             run(&mut jobs(&inputs.if_all_skipped, 0, self.grain), &mut |parcel| {
                 options.progress.advance(parcel.tally.instances, 0);
                 tally.merge(&parcel.tally);

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
+use super::columns::Columns;
 use super::error::{RunError, RunResult, refuse};
 use super::jobs::Grain;
 use super::journal::{Journal, Outputs};
@@ -111,6 +112,7 @@ impl Batch {
     pub fn solve(&self, request: &SolveRequest, output: Output) -> RunResult<Summary> {
         let options = &request.realize_options();
         options.check()?;
+        let columns = &Columns::new(HEADER, &self.columns)?;
         let format = request.coordinates.as_deref().map(format_of).transpose()?;
         let outputs: Vec<_> =
             output.path().into_iter().chain(request.coordinates.as_deref()).collect();
@@ -123,9 +125,9 @@ impl Batch {
         }
         let side = request.coordinates.as_ref().map(Output::file);
         let state = format.map(CoordinateFormat::framer);
-        let outputs = Outputs { main: output, header: Some(HEADER.into()), side, state };
+        let outputs = Outputs { main: output, header: Some(columns.header.clone()), side, state };
         let mut journal = Journal::open(&run, (request, takes_midpoints), outputs)?;
-        let new_worker = || Realizer { options, format, takes_midpoints };
+        let new_worker = || Realizer { options, columns, format, takes_midpoints };
         let summary = journal.record(&run, new_worker, |parcel, journal| {
             if let (Some(file), Some(framer)) = (&mut journal.side, &mut journal.state) {
                 let written =
@@ -158,6 +160,7 @@ fn finish_coordinates(mut file: Destination, framer: &Framer, path: &Path) -> Ru
 
 struct Realizer<'a> {
     options: &'a RealizeOptions,
+    columns: &'a Columns,
     format: Option<CoordinateFormat>,
     takes_midpoints: bool,
 }
@@ -167,11 +170,15 @@ impl Worker for Realizer<'_> {
 
     fn take(&mut self, loaded: Loaded, outlet: &mut Outlet<Encoded>) {
         let id = loaded.id();
-        match loaded.and_then(|instance| Ok((instance, self.solve(id, instance, outlet)?))) {
+        let solved = loaded.and_then(|instance| Ok((instance, self.solve(id, instance, outlet)?)));
+        let start = outlet.parcel.results.rows.len();
+        match solved {
             Ok((instance, realized)) => start_row(id, instance, &realized, &mut outlet.parcel),
             Err(error) => outlet.parcel.start_failed_row(id, 7, &error),
         }
-        outlet.parcel.results.rows.push(b'\n');
+        let rows = &mut outlet.parcel.results.rows;
+        rows.push(b'\n');
+        self.columns.choose(rows, start, &self.columns.source(loaded.origin, loaded.fragment));
     }
 }
 

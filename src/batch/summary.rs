@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::count::{Count, CountBounds};
 use crate::format::csv::push_format;
+use crate::format::omissions::Omissions;
 
 /// The values of `log2_count` that are tallied in an array. Larger ones are rare, and go in a map.
 const ARRAY_BINS: usize = 4096;
@@ -52,7 +53,7 @@ pub(super) struct Tally {
     pub skipped_files: u64,
     /// Their names with the reasons, if those are wanted.
     skipped: Vec<String>,
-    pub files_with_more_models: u64,
+    pub omissions: Omissions,
     pub parts: u64,
     pub has_ranks: bool,
     /// By `log2_count`: the instances for which the formula is right, and those for which it is low.
@@ -119,7 +120,7 @@ impl Tally {
         self.parts += other.parts;
         self.skipped_files += other.skipped_files;
         self.skipped.extend_from_slice(&other.skipped);
-        self.files_with_more_models += other.files_with_more_models;
+        self.omissions.merge(&other.omissions);
         other.bins().for_each(|(log2_count, instances)| self.add_to_bin(log2_count, instances));
     }
 
@@ -172,7 +173,13 @@ impl Summary {
 
     /// The structures of which only the first of several models was read.
     pub fn files_with_more_models(&self) -> u64 {
-        self.tally.files_with_more_models
+        self.tally.omissions.files_with_more_models
+    }
+
+    /// What else has no row, in a sentence for each kind: files that the patterns left out, residues
+    /// and chains that are in no fragment, and breaks where the numbering has no gap.
+    pub fn omissions(&self) -> impl Iterator<Item = String> {
+        self.tally.omissions.sentences()
     }
 
     /// The size of the input files of all shards together; `None` if there is a pipe, or no input.

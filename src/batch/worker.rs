@@ -64,7 +64,7 @@ impl<W: Worker> Station<W> {
         let tally = &mut outlet.parcel.tally;
         match finding {
             Finding::Nothing => {}
-            Finding::MoreModels => tally.files_with_more_models += 1,
+            Finding::LeftOut(omissions) => tally.omissions.merge(&omissions),
             Finding::Skipped(reason) => tally.add_skipped(self.lists_skipped, &origin.name, reason),
         }
         goes_on

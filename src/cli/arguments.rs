@@ -81,11 +81,17 @@ fn extension(path: &Path) -> String {
 
 #[derive(Args)]
 pub struct InputFlags {
-    /// Files, folders, tar or zip archives, or - for standard input; plain or compressed
+    /// Files, folders, tar or zip archives or their members, Foldcomp databases, or - for standard input; plain or compressed
     #[arg(required = true, value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     inputs: Vec<PathBuf>,
     #[command(flatten)]
     threads: Threads,
+    /// Of a folder or archive, read only the files that match, such as '*.cif.gz'; may repeat
+    #[arg(long, value_name = "GLOB")]
+    include: Vec<String>,
+    /// Of a folder or archive, leave out the files that match; may repeat
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<String>,
     /// Name each file of a folder or archive that is skipped, with the reason
     #[arg(long)]
     list_skipped: bool,
@@ -136,6 +142,9 @@ pub struct InputFlags {
     /// The atom names that repeat along a chain, such as CA or P,O5',C5',C4',C3',O3' [default: N,CA,C]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', help_heading = "Structures")]
     atoms: Vec<String>,
+    /// Leave out each residue whose C-alpha has a B-factor, where predictors put their confidence, below this
+    #[arg(long, value_name = "P", help_heading = "Structures")]
+    min_plddt: Option<f64>,
 
     /// The code page, such as windows-1252, of ids that are not Unicode
     #[arg(long, value_name = "NAME", help_heading = "JSON")]
@@ -164,10 +173,20 @@ impl InputFlags {
             join_breaks: self.breaks,
             chains: self.chains,
             atoms: self.atoms,
+            min_plddt: self.min_plddt,
+            include: self.include,
+            exclude: self.exclude,
             encoding: self.encoding,
         };
         batch
     }
+}
+
+#[derive(Args)]
+pub struct ColumnsFlag {
+    /// The columns to write, or with a leading + to add: the command's own, and file, model, chain, first, last and cutoff
+    #[arg(long = "columns", value_name = "LIST", value_delimiter = ',')]
+    pub names: Vec<String>,
 }
 
 #[derive(Args)]

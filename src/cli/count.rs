@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{InputFlags, LongRun, OutputFlag, one_of, side_output};
+use super::arguments::{ColumnsFlag, InputFlags, LongRun, OutputFlag, one_of, side_output};
 use super::outcome::Outcome;
 use super::report;
 use crate::Method;
@@ -17,6 +17,8 @@ use crate::batch::CountOptions;
 pub struct Count {
     #[command(flatten)]
     destination: OutputFlag,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// structured fills every column; sparse and dense eliminate the paper's matrices, as a check; sweep gives the count alone
     #[arg(long, default_value_t, value_parser = one_of(Method::ALL))]
     method: Method,
@@ -37,6 +39,7 @@ impl Count {
         let Self { method, summary, timings, .. } = self;
         let options = CountOptions { method, summary, timings, ..CountOptions::default() };
         let mut batch = self.inputs.batch();
+        batch.columns = self.columns.names;
         batch.run.shard = self.long_run.shard();
         report::watch(&batch.run, !self.destination.is_terminal(), || {
             batch.count(&options, self.destination.output().resuming(self.long_run.resume))

@@ -111,6 +111,7 @@ fn describe(summary: &Summary, done: u64, seconds: f64) -> String {
         let files = some(summary.files_with_more_models(), "file");
         lines.push(format!("further models were left out of {files}; --models all reads them"));
     }
+    lines.extend(summary.omissions().map(|sentence| sentence.replace('\n', "?")));
     let counted = summary.instances() - summary.failures();
     if let Some(low) = summary.rank_formula_low().filter(|_| counted > 0) {
         let percent = 100.0 * low as f64 / counted as f64;

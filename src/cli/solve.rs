@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{InputFlags, LongRun, OutputFlag, side_output, whole};
+use super::arguments::{ColumnsFlag, InputFlags, LongRun, OutputFlag, side_output, whole};
 use super::outcome::Outcome;
 use super::report;
 use crate::batch::{Solutions, SolveRequest};
@@ -18,6 +18,8 @@ use crate::{Intervals, Orders, SolveOptions};
 pub struct Solve {
     #[command(flatten)]
     destination: OutputFlag,
+    #[command(flatten)]
+    columns: ColumnsFlag,
     /// How many realizations of each instance to produce
     #[arg(long, value_name = "N|all", default_value = "1", value_parser = solutions)]
     solutions: Solutions,
@@ -53,6 +55,7 @@ impl Solve {
     pub fn run(mut self) -> Outcome {
         let mut batch = self.inputs.batch_with(Intervals::Keep, Orders::Any);
         let mut request = SolveRequest::default();
+        batch.columns = self.columns.names;
         batch.run.shard = self.long_run.shard();
         request.solutions = self.sample.map_or(self.solutions, Solutions::Sample);
         request.seed = self.seed;

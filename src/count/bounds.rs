@@ -60,17 +60,28 @@ fn bounds_on_words<S: Bitset, const N: usize>(k: usize, template: &Template) -> 
     for &[lower, upper] in &template.pruning {
         neighbours[upper as usize % N] |= S::only(lower);
     }
-    let (mut all_joined, mut filled) = (neighbours, neighbours);
+    let mut all_joined = neighbours;
+    let mut inherited = [S::EMPTY; N];
     let hand_on = |boundaries: &mut [S; N], boundary: S| {
-        boundaries[boundary.highest() as usize % N] |= boundary & !S::only(boundary.highest());
+        let rest = boundary & !S::only(boundary.highest());
+        boundaries[boundary.highest() as usize % N] |= rest;
+        rest
     };
     let mut bounds = CountBounds::default();
     for vertex in (k..template.n.min(N)).rev() {
-        let (boundary, fill) = (all_joined[vertex], filled[vertex]);
+        let boundary = all_joined[vertex];
         bounds.log2_at_least += usize::from(boundary.len() == k);
-        bounds.log2_at_most += usize::from(fill.len() == k);
         hand_on(&mut all_joined, boundary);
-        hand_on(&mut filled, select_unpredictable(fill.len() == k, S::EMPTY, fill));
+
+        let fill = neighbours[vertex] | inherited[vertex];
+        let branches = fill.len() == k;
+        bounds.log2_at_most += usize::from(branches);
+        hand_on(&mut inherited, select_unpredictable(branches, S::EMPTY, fill));
+        // It adds no fill, but what it inherited is a clique already, whose edges stay.
+        let mut clique = select_unpredictable(branches, inherited[vertex], S::EMPTY);
+        while clique != S::EMPTY {
+            clique = hand_on(&mut neighbours, clique);
+        }
     }
     bounds
 }

@@ -78,6 +78,10 @@ impl Marks {
         let knots = template.knots(&mut self.knots);
         in_eights(knots, |knot| marks[knot as usize] |= KNOT);
         let constrained = unrolled!(template.k, |k| pass_down(k, template, marks));
+        // Every vertex past the seed depends on all of it.
+        marks[..template.k]
+            .iter_mut()
+            .for_each(|mark| *mark |= u8::from(constrained > 0) * RELEVANT);
         self.feeders.clear();
         if !knots.is_empty() {
             let past_seed = &marks[template.k..];

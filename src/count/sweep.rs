@@ -34,7 +34,9 @@ impl Sweep {
                 if template.n > CACHED_VERTICES {
                     self.fetch_paths(template, edges);
                 }
-                edges.iter().for_each(|&edge| pieces -= self.add_in(k, template, edge));
+                for &edge in edges {
+                    pieces -= self.add_in(k, template, edge);
+                }
             }
         });
         pieces

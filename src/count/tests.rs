@@ -74,6 +74,8 @@ fn structured_matches_dense_and_the_sweep_matches_the_definition() {
         let found = counter.count(&template).unwrap();
         assert_eq!(found, dense(&template), "{template:?}");
         low += usize::from(found.rank_formula_is_low());
+        let relevant = Vec::from_iter(counter.structured.relevant());
+        assert_eq!(relevant, Matrices::new(&template).unwrap().relevant(), "{template:?}");
 
         let pieces = plain_pieces(&template);
         assert_eq!(found.log2_count, pieces.len(), "{template:?}");

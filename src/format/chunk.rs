@@ -31,6 +31,9 @@ pub enum Content {
     /// A member that is passed over, whatever its name.
     #[cfg(feature = "archives")]
     Hidden,
+    /// A member that the user's patterns leave out.
+    #[cfg(feature = "archives")]
+    Unwanted,
 }
 
 /// Decodes some instances, or a whole input, and visits each graph. An error stands for the rest.

@@ -9,7 +9,7 @@ pub const TAR_BLOCK: usize = 512;
 const TAR_CHECKSUM: Range<usize> = 148..156;
 
 pub static TAR: InputFormat = InputFormat {
-    extensions: &["tar", "tgz"],
+    extensions: &["tar", "tgz", "tbz2", "txz", "tzst"],
     ..InputFormat::new(test_tar, Reading::Archive(ArchiveKind::Tar))
 };
 

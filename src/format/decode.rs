@@ -7,6 +7,8 @@ use super::binary::record::Record;
 use super::chunk::Content;
 use super::decoding::{Decoding, Plain, Visit};
 pub use super::decoding::{Detail, Finding, Place};
+#[cfg(feature = "archives")]
+use super::omissions::Omissions;
 use super::options::ReadOptions;
 use super::origin::Origin;
 use crate::error::Result;
@@ -51,6 +53,10 @@ impl Decoder {
             Content::Fault(fault) => Err(fault),
             #[cfg(feature = "archives")]
             Content::Hidden => return Finding::Skipped(error!(Unreadable, "is hidden")),
+            #[cfg(feature = "archives")]
+            Content::Unwanted => {
+                Ok(Finding::LeftOut(Omissions { unwanted_files: 1, ..Omissions::default() }))
+            }
             #[cfg(feature = "archives")]
             Content::Member(_) => Err(error!(Unreadable, "was not unpacked")),
         };

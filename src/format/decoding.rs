@@ -4,6 +4,7 @@ use std::any::Any;
 use std::panic::UnwindSafe;
 use std::path::PathBuf;
 
+use super::omissions::Omissions;
 use super::options::ReadOptions;
 use super::origin::Origin;
 use crate::error::{Error, Result};
@@ -57,8 +58,10 @@ pub enum Detail {
 /// Where a graph lies in its input.
 #[derive(Clone)]
 pub enum Place {
-    /// It is all of it, or else its id says where.
+    /// It is all of it.
     Whole,
+    /// In a structure, where its id and the graph's `fragment` say.
+    Fragment,
     /// A distance list, which is in another file if the input is a control file.
     List(Option<PathBuf>),
     Text {
@@ -86,7 +89,7 @@ impl Place {
             | Self::Binary { position, .. }
             | Self::Generated { position }
             | Self::Supplied { position } => position,
-            Self::Whole | Self::List(_) => 1,
+            Self::Whole | Self::Fragment | Self::List(_) => 1,
         }
     }
 
@@ -94,7 +97,7 @@ impl Place {
     #[cold]
     pub fn mark(&self, error: Error) -> Error {
         match self {
-            Self::Whole | Self::List(None) | Self::Supplied { .. } => error,
+            Self::Whole | Self::Fragment | Self::List(None) | Self::Supplied { .. } => error,
             Self::List(Some(file)) => error.in_input(file.display()),
             &Self::Text { position, line } => {
                 let error =
@@ -118,8 +121,7 @@ pub type Visit<'v> = dyn FnMut(&mut Graph, Place, Result<()>) + 'v;
 /// What a chunk showed about its whole input.
 pub enum Finding {
     Nothing,
-    /// It is a structure with models that were not read.
-    MoreModels,
+    LeftOut(Omissions),
     /// It is in none of our formats, for this reason. Unless it may be skipped, that becomes its row.
     Skipped(Error),
 }

@@ -82,6 +82,7 @@ impl Reading {
 pub enum ArchiveKind {
     Tar,
     Zip,
+    FoldcompDatabase,
 }
 
 /// How much of an input to yield.

@@ -1,7 +1,10 @@
 //! The choices that reading leaves to the user.
 
+use std::sync::Arc;
+
 use encoding_rs::Encoding;
 
+use super::selection::Selection;
 use super::structure::repeat::check_atoms;
 use crate::error::{Result, bail};
 use crate::instance::backbone::{DEFAULT_CUTOFF, check_cutoff};
@@ -36,6 +39,13 @@ pub struct ReadOptions {
     pub chains: Vec<String>,
     /// The atom names that repeat along a chain. If empty, N, CA and C.
     pub atoms: Vec<String>,
+    /// A residue is absent if the B-factor of its C-alpha, where predictors put their confidence, is
+    /// below this. A file whose values are all at most 1 has them as fractions of 100.
+    pub min_plddt: Option<f64>,
+    /// Patterns such as `*.cif.gz`. If there are any, a file of a folder or an archive must match one.
+    pub include: Vec<String>,
+    /// Patterns for the files of a folder or an archive to leave out.
+    pub exclude: Vec<String>,
     /// The code page, such as `windows-1252`, of JSON that is not Unicode.
     pub encoding: Option<String>,
 }
@@ -54,6 +64,9 @@ impl Default for ReadOptions {
             join_breaks: false,
             chains: Vec::new(),
             atoms: Vec::new(),
+            min_plddt: None,
+            include: Vec::new(),
+            exclude: Vec::new(),
             encoding: None,
         }
     }
@@ -71,8 +84,16 @@ impl ReadOptions {
                 "{label:?} is not a known encoding; try windows-1252, cp1251 or shift_jis"
             );
         }
+        if let Some(least) = self.min_plddt.filter(|least| !(0.0..=100.0).contains(least)) {
+            bail!(Invalid, "a pLDDT is from 0 to 100, and not {least}");
+        }
+        self.selection()?;
         check_atoms(&self.atoms)?;
         self.cutoffs.iter().copied().try_for_each(check_cutoff)
+    }
+
+    pub(crate) fn selection(&self) -> Result<Option<Arc<Selection>>> {
+        Ok(Selection::new(&self.include, &self.exclude)?.map(Arc::new))
     }
 
     pub(crate) fn ordering(&self) -> OrderOptions {

@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::csv;
+use super::selection::Selection;
 use super::text::escaped;
 use crate::error::Error;
 
@@ -17,6 +18,10 @@ pub struct Origin {
     pub is_found: bool,
     /// The archives that it lies in. With any, `path` is no file.
     pub depth: usize,
+    /// Which of its members to read, if it has any.
+    pub selection: Option<Arc<Selection>>,
+    /// The path of the one member, or folder of members, that the user named.
+    pub sought: Option<String>,
     /// Set once the system fails to open or read it. Unlike damage, that may pass, or be so on one node.
     pub failure: OnceLock<Error>,
 }
@@ -29,15 +34,38 @@ impl Origin {
         } else {
             escaped(path.as_os_str().as_encoded_bytes())
         };
-        Self { path, name, is_found: false, depth: 0, failure: OnceLock::new() }
+        let failure = OnceLock::new();
+        Self { path, name, is_found: false, depth: 0, selection: None, sought: None, failure }
     }
 
-    /// That of a member of this archive, named as a file in a folder is.
+    /// Of a path that the user named. It may lead into an archive, as an id does.
+    pub fn named(path: &Path) -> Self {
+        let there = path.ancestors().find(|above| above.exists());
+        let Some(archive) = there.filter(|&there| there != path && there.is_file()) else {
+            return Self::new(path);
+        };
+        let parts = path.iter().skip(archive.iter().count());
+        let parts = Vec::from_iter(parts.map(|part| escaped(part.as_encoded_bytes())));
+        Self { sought: (!parts.is_empty()).then(|| parts.join("/")), ..Self::new(archive) }
+    }
+
+    /// That of a member of this archive, named as a file in a folder is; `None` if another is sought.
     #[cfg(feature = "archives")]
-    pub fn member(&self, path: &str) -> Self {
-        let parts = path.split('/').filter(|part| !matches!(*part, "" | "."));
-        let name = parts.fold(self.name.clone(), |name, part| name + "/" + part);
-        Self { is_found: true, depth: self.depth + 1, ..Self::new(name) }
+    pub fn member(&self, path: &str) -> Option<Self> {
+        let parts = Vec::from_iter(path.split('/').filter(|part| !matches!(*part, "" | ".")));
+        let mut sought = self.sought.iter().flat_map(|sought| sought.split('/'));
+        if parts.iter().zip(sought.by_ref()).any(|(own, sought)| *own != sought) {
+            return None;
+        }
+        let within = Vec::from_iter(sought).join("/");
+        let name = parts.iter().fold(self.name.clone(), |name, part| name + "/" + part);
+        Some(Self {
+            is_found: self.sought.as_ref().is_none_or(|it| it.split('/').count() < parts.len()),
+            depth: self.depth + 1,
+            selection: self.selection.clone(),
+            sought: Some(within).filter(|within| !within.is_empty()),
+            ..Self::new(name)
+        })
     }
 
     /// The extension in lower case, looking past that of a compressor.

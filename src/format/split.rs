@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 #[cfg(feature = "archives")]
-use super::archive::{Archive, Body, Member, is_hidden};
+use super::archive::{Archive, Body, is_hidden};
 use super::chunk::{Chunk, Content};
 #[cfg(feature = "archives")]
 use super::entry::ArchiveKind;
@@ -45,10 +45,12 @@ impl<R: Read> Splitter<R> {
         most_instances: usize,
     ) -> Self {
         let has_start = window.start == 0;
+        // Only a reader of all of it can tell that a member is missing.
+        let is_divisible = |source: &Source<R>| source.is_divisible() && origin.sought.is_none();
         let state = match source {
-            Ok(source) if !source.is_divisible() && !has_start => Ok(Cutting::Single(None)),
+            Ok(source) if !is_divisible(&source) && !has_start => Ok(Cutting::Single(None)),
             Ok(source) => {
-                let window = if source.is_divisible() { window } else { EVERYTHING };
+                let window = if is_divisible(&source) { window } else { EVERYTHING };
                 Cutting::new(source, &origin, Share { window, most_instances })
             }
             Err(fault) => Err(fault),
@@ -87,8 +89,14 @@ impl<R: Read> Splitter<R> {
 }
 
 impl<R: Read> Cutting<R> {
-    fn new(mut source: Source<R>, origin: &Origin, share: Share) -> Result<Self> {
-        Ok(match table::choose(&mut source, origin)? {
+    fn new(mut source: Source<R>, origin: &Arc<Origin>, share: Share) -> Result<Self> {
+        let reading = table::choose(&mut source, origin)?;
+        if let Some(member) =
+            origin.sought.as_ref().filter(|_| !matches!(reading, Reading::Archive(_)))
+        {
+            return Err(error!(Unreadable, "is no archive, and so has no member {member}"));
+        }
+        Ok(match reading {
             Reading::InParts(start) => {
                 let cut = start(&mut source, origin, share)?;
                 Self::InParts(source, cut)
@@ -168,7 +176,7 @@ impl<R: Read> Members<R> {
     fn new(
         kind: ArchiveKind,
         source: Source<R>,
-        origin: &Origin,
+        origin: &Arc<Origin>,
         Share { window, most_instances }: Share,
     ) -> Result<Self> {
         let may_be_empty = window == EVERYTHING;
@@ -177,6 +185,7 @@ impl<R: Read> Members<R> {
                 Err(error!(TooLarge, "archives nest past the limit of {MAX_ARCHIVE_DEPTH}"))
             }
             ArchiveKind::Zip => Archive::zip(source, window),
+            ArchiveKind::FoldcompDatabase => Ok(Archive::database(source, origin, window)),
             ArchiveKind::Tar => Ok(Archive::tar(source, window)),
         };
         Ok(Self { archive: archive?, current: None, may_be_empty, most_instances })
@@ -188,15 +197,29 @@ impl<R: Read> Members<R> {
                 return Some(chunk);
             }
             self.current = None;
-            let empty = std::mem::take(&mut self.may_be_empty)
-                .then(|| Err(error!(Unreadable, "holds no input")));
-            let (origin, content) = match self.archive.next().or(empty)? {
-                Ok(member) => {
-                    let origin = Arc::new(archive.member(&member.name));
-                    (Arc::clone(&origin), self.start(member, origin))
+            let is_wanted = |name: &str| archive.member(name).is_some_and(|it| it.is_wanted());
+            let (origin, content) = match self.archive.next(is_wanted) {
+                Some(Ok(member)) => match (archive.member(&member.name).map(Arc::new), member.body)
+                {
+                    (Some(origin), body) => {
+                        (Arc::clone(&origin), self.start(&member.name, body, origin))
+                    }
+                    (None, Body::CutShort(fault)) => {
+                        (Arc::clone(archive), Some(Content::Fault(fault)))
+                    }
+                    (None, _) => continue,
+                },
+                Some(Err(fault)) => (Arc::clone(archive), Some(Content::Fault(fault))),
+                None if self.may_be_empty => {
+                    let empty = match &archive.sought {
+                        Some(member) => error!(Unreadable, "has no member {member}"),
+                        None => error!(Unreadable, "holds no input"),
+                    };
+                    (Arc::clone(archive), Some(Content::Fault(empty)))
                 }
-                Err(fault) => (Arc::clone(archive), Some(Content::Fault(fault))),
+                None => return None,
             };
+            self.may_be_empty = false;
             if let Some(content) = content {
                 return Some(Chunk { origin, content });
             }
@@ -204,11 +227,15 @@ impl<R: Read> Members<R> {
     }
 
     /// The member's only chunk, or else it becomes the current one.
-    fn start(&mut self, Member { name, body }: Member<R>, origin: Arc<Origin>) -> Option<Content> {
+    fn start(&mut self, name: &str, body: Body<R>, origin: Arc<Origin>) -> Option<Content> {
+        let is_wanted = origin.is_wanted();
+        let is_hidden = origin.is_found && is_hidden(name);
         let split = |source| Splitter::new(source, origin, EVERYTHING, self.most_instances);
         self.current = Some(match body {
+            Body::CutShort(fault) => return Some(Content::Fault(fault)),
+            _ if !is_wanted => return Some(Content::Unwanted),
             Body::Damaged(fault) => return Some(Content::Fault(fault)),
-            _ if is_hidden(&name) => return Some(Content::Hidden),
+            _ if is_hidden => return Some(Content::Hidden),
             Body::NoFile(reason) => return Some(Content::Foreign(reason)),
             Body::Streamed(source) => split(Ok(source.decoded())),
             Body::Held(held) if held.is_small() && self.most_instances == usize::MAX => {

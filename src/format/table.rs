@@ -15,6 +15,9 @@ static FORMATS: &[&InputFormat] = &[
     &binary::entry::FORMAT,
     &containers::ZIP,
     &containers::TAR,
+    &structure::formats::FOLDCOMP_DATABASE,
+    &structure::formats::FOLDCOMP_SIDE_FILE,
+    &structure::formats::FOLDCOMP,
     &structure::formats::BINARY_CIF,
     // Before JSON, since a graph can start with a bracket.
     &graph6::lines::FORMAT,
@@ -69,6 +72,18 @@ pub fn side_files(path: &Path) -> Vec<PathBuf> {
 }
 
 impl Origin {
+    /// Whether the user's patterns leave it in.
+    pub fn is_wanted(&self) -> bool {
+        let is_archive = || {
+            let extension = self.extension();
+            [&containers::TAR, &containers::ZIP]
+                .iter()
+                .any(|it| it.extensions.contains(&&*extension))
+                || self.depth == 0 && structure::foldcomp::files::is_database(&self.path)
+        };
+        !self.is_found || self.selection.as_ref().is_none_or(|it| it.takes(&self.name, is_archive))
+    }
+
     /// Whether to pass over it if it is in none of our formats: nothing promises an input.
     pub fn may_be_skipped(&self) -> bool {
         let promises =

@@ -55,7 +55,7 @@ impl Graph {
     ///
     /// # Errors
     ///
-    /// If there are under three points, or one is not finite. Unless `join_breaks`, also if a step of
+    /// If there are under three points, one is not finite, or two in a row coincide. Unless `join_breaks`, also if a step of
     /// the chain is over 1.4 times the median step.
     pub fn set_backbone(
         &mut self,
@@ -67,6 +67,7 @@ impl Graph {
         check_cutoff(cutoff)?;
         self.instance.points.extend(points.as_flattened());
         self.instance.check_points(3, points.len())?;
+        check_unpadded(points)?;
         if !join_breaks {
             check_unbroken(points)?;
         }
@@ -86,11 +87,19 @@ pub fn sort_few(set: &mut [impl Copy + Ord]) {
     }
 }
 
+fn check_unpadded(points: &[[f64; 3]]) -> Result<()> {
+    let Some(first) = points.windows(2).position(|pair| pair[0] == pair[1]) else { return Ok(()) };
+    let last = first + points[first..].iter().take_while(|&point| *point == points[first]).count();
+    bail!(
+        Invalid,
+        "atoms {} to {last} lie at one point, as padding does; leave them out, or mark them as absent",
+        first + 1
+    )
+}
+
 fn check_unbroken(points: &[[f64; 3]]) -> Result<()> {
     let steps = points.windows(2).map(|pair| squared_distance(&pair[0], &pair[1]).sqrt());
-    let Some(usual) = median(steps.clone()) else {
-        bail!(Invalid, "all {} atoms lie at one point", points.len());
-    };
+    let usual = median(steps.clone()).unwrap_or(f64::INFINITY);
     match (1..).zip(steps).find(|&(_, step)| step > LONGEST_STEP * usual) {
         None => Ok(()),
         Some((atom, step)) => Err(error!(

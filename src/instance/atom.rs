@@ -42,6 +42,18 @@ impl fmt::Display for Atom {
     }
 }
 
+/// Where an instance lies in a structure, and the cutoff that made it.
+#[derive(Clone, Debug, Default)]
+pub struct Fragment {
+    pub model: i64,
+    pub chain: CompactString,
+    /// The numbers of its first and last residues.
+    pub ends: [CompactString; 2],
+    pub cutoff: f64,
+    /// Whether the same atoms came before, at another cutoff.
+    pub is_repeat: bool,
+}
+
 /// Without the characters that would drive a terminal, or that XML forbids.
 pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")

@@ -1,6 +1,6 @@
 //! A graph as its source gives it, before any order is found or checked.
 
-use super::atom::Atom;
+use super::atom::{Atom, Fragment};
 use super::details::Instance;
 use super::edges::EdgeList;
 use super::measure::check_bounds;
@@ -20,6 +20,8 @@ pub struct Graph {
     pub(crate) stated: Stated,
     /// Declared vertices without an edge that have no number here, to save the memory.
     pub(crate) unlisted: usize,
+    /// The latest that a structure gave. It is of this graph only if its place says so.
+    pub(crate) fragment: Fragment,
 }
 
 /// How much of an order the source gives.

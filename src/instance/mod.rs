@@ -19,7 +19,7 @@ mod tests;
 
 pub(crate) use arrays::{PADDING_EDGE, sort_few};
 pub use atom::Atom;
-pub(crate) use atom::printable;
+pub(crate) use atom::{Fragment, printable};
 pub use details::Instance;
 pub use graph::Graph;
 pub(crate) use graph::Stated;

@@ -8,12 +8,13 @@ use crate::format::chunk::Chunk;
 use crate::format::decode::{Decoder, Detail, Finding, Place};
 use crate::format::origin::{Id, Origin};
 use crate::instance::order::Orderer;
-use crate::instance::{Graph, Instance, OrderOptions};
+use crate::instance::{Fragment, Graph, Instance, OrderOptions};
 
 /// An instance, or the reason why there is none.
 pub struct Loaded<'a> {
     pub origin: &'a Origin,
     pub position: u64,
+    pub fragment: Option<&'a Fragment>,
     /// After a fault, only its id holds. A visitor may take it, and leave any other.
     pub buffer: &'a mut Instance,
     pub outcome: Result<()>,
@@ -119,6 +120,13 @@ impl Ordering {
             }
             place.mark(error).in_input(&origin.name)
         });
-        Loaded { origin, position: place.position(), buffer: &mut graph.instance, outcome }
+        let fragment = matches!(place, Place::Fragment).then_some(&graph.fragment);
+        Loaded {
+            origin,
+            position: place.position(),
+            fragment,
+            buffer: &mut graph.instance,
+            outcome,
+        }
     }
 }

@@ -51,12 +51,9 @@ impl Reader {
     ///
     /// If the file cannot be opened, or an option is out of range.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let origin = Arc::new(Origin::new(path.as_ref()));
-        Self::new(
-            Source::open(&origin).map_err(|error| error.in_input(&origin.name))?,
-            origin,
-            options,
-        )
+        let origin = selecting(Origin::named(path.as_ref()), options)?;
+        let source = Source::open(&origin).map_err(|error| error.in_input(&origin.name))?;
+        Ok(Self::new(source, origin, options))
     }
 
     /// Reads from memory. Ids and messages call the input `bytes`.
@@ -65,8 +62,15 @@ impl Reader {
     ///
     /// If an option is out of range.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>, options: &ReadOptions) -> Result<Self> {
-        Self::new(Source::from_bytes(bytes.into().into()), Origin::new("bytes").into(), options)
+        let origin = selecting(Origin::new("bytes"), options)?;
+        Ok(Self::new(Source::from_bytes(bytes.into().into()), origin, options))
     }
+}
+
+/// Checks the options too.
+fn selecting(origin: Origin, options: &ReadOptions) -> Result<Arc<Origin>> {
+    options.check()?;
+    Ok(Origin { selection: options.selection()?, ..origin }.into())
 }
 
 impl<R: Read> Reader<R> {
@@ -87,12 +91,12 @@ impl<R: Read> Reader<R> {
     ///
     /// If an option is out of range.
     pub fn from_reader(reader: R, options: &ReadOptions) -> Result<Self> {
-        Self::new(Source::from_reader(reader), Origin::new("stream").into(), options)
+        let origin = selecting(Origin::new("stream"), options)?;
+        Ok(Self::new(Source::from_reader(reader), origin, options))
     }
 
-    fn new(source: Source<R>, origin: Arc<Origin>, options: &ReadOptions) -> Result<Self> {
-        options.check()?;
-        Ok(Self {
+    fn new(source: Source<R>, origin: Arc<Origin>, options: &ReadOptions) -> Self {
+        Self {
             name: origin.name.clone(),
             chunks: Unpacked::new(
                 Splitter::new(Ok(source), origin, EVERYTHING, READ_AHEAD),
@@ -101,7 +105,7 @@ impl<R: Read> Reader<R> {
             loader: Loader::new(options, Detail::Atoms, true),
             ready: VecDeque::new(),
             spare: Vec::new(),
-        })
+        }
     }
 
     /// Overwrites `instance` with the next one, and reuses its memory. Returns false at the end.

@@ -14,7 +14,7 @@ use crate::format::origin::Origin;
 
 pub struct Shelf<'a> {
     loader: &'a mut Loader,
-    origin: &'a Origin,
+    pub origin: &'a Origin,
     stock: Stock<'a>,
 }
 

@@ -32,7 +32,7 @@ fn packed(suffix: &str, bytes: &[u8]) -> Vec<u8> {
     out
 }
 
-fn tar(members: &[(String, Vec<u8>)]) -> Vec<u8> {
+pub fn tar(members: &[(String, Vec<u8>)]) -> Vec<u8> {
     let mut builder = tar::Builder::new(Vec::new());
     for (name, bytes) in members {
         let mut header = tar::Header::new_gnu();

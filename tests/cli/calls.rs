@@ -69,7 +69,7 @@ fn every_command_writes_the_same_bytes_without_avx2() {
     for line in recipes.chain(others.map(String::from)) {
         let portable = folder.command(&line).env("DDGP_PORTABLE", "1").output().unwrap();
         let usual = folder.ok(&line).stdout;
-        assert!(usual.lines().count() > 1 && Run::expecting(portable, 0).stdout == usual, "{line}");
+        assert!(usual.len() > 80 && Run::expecting(portable, 0).stdout == usual, "{line}");
     }
 }
 

@@ -12,6 +12,7 @@ mod failures;
 mod files;
 mod long_runs;
 mod outputs;
+mod proteins;
 mod scale;
 mod solve;
 mod structures;

@@ -3,6 +3,7 @@
 use super::row::CountRow;
 use super::rows::Rows;
 use super::tabled::{TabledRows, push_cells};
+use crate::batch::columns::Columns;
 use crate::batch::options::Wording;
 use crate::batch::results::push_failure;
 use crate::count::Counted;
@@ -26,7 +27,14 @@ impl CsvRows {
         [usual, seconds, bounds, "\n"].concat()
     }
 
-    pub fn push(self, rows: &Rows, out: &mut Vec<u8>, wording: Wording) {
+    pub fn push(self, rows: &Rows, columns: &Columns, out: &mut Vec<u8>, wording: Wording) {
+        if columns.are_chosen() {
+            return (0..rows.len()).for_each(|row| {
+                let start = out.len();
+                self.push_plainly(rows.get(row), out, wording);
+                columns.choose(out, start, rows.labels.source(row));
+            });
+        }
         let mut tabled = TabledRows::new(out, self.has_bounds);
         for row in 0..rows.len() {
             if !tabled.push(rows.get(row)) {

@@ -10,6 +10,7 @@ mod worker;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
+use super::columns::Columns;
 use super::error::{RunResult, refuse};
 use super::jobs::Grain;
 use super::journal::{Journal, Outputs};
@@ -24,7 +25,7 @@ use crate::instance::{Intervals, Orders};
 use csv::CsvRows;
 pub use row::CountRow;
 pub use rows::Rows;
-pub use supplied::{count_arrays, count_graphs};
+pub use supplied::{count_arrays, count_graphs, map_graphs};
 pub use worker::CountWorker;
 
 /// What [`Batch::count`] does beyond its defaults.
@@ -58,16 +59,16 @@ impl Batch {
         let run = self.prepare_count(&outputs, method)?;
         let histogram =
             options.summary.as_ref().map(|path| Output::file(path).open_hidden()).transpose()?;
-        let columns = CsvRows { has_seconds: timings, has_bounds: self.read.orders == Orders::Any };
-        let header = columns.header();
-        let mut journal = Journal::open(&run, (method, columns), Outputs::rows(output, &header))?;
+        let csv = CsvRows { has_seconds: timings, has_bounds: self.read.orders == Orders::Any };
+        let columns = &Columns::new(&csv.header(), &self.columns)?;
+        let mut journal = Journal::open(&run, method, Outputs::rows(output, &columns.header))?;
         let to_csv = |rows: &Rows, parcel: &mut Parcel<Encoded>| {
-            columns.push(rows, &mut parcel.results.rows, parcel.wording)
+            csv.push(rows, columns, &mut parcel.results.rows, parcel.wording)
         };
         let new_worker = if timings { CountWorker::timed } else { CountWorker::new };
         let mut summary = journal.record(
             &run,
-            || new_worker(method, &to_csv),
+            || new_worker(method, &to_csv).for_columns(columns),
             |parcel, journal| journal.write(&parcel.results.rows),
         )?;
         summary.tally.has_ranks = method != Method::Sweep;

@@ -21,6 +21,8 @@ pub struct Labels {
     notes: Vec<Note>,
     /// Those of the notes, end to end.
     texts: String,
+    /// Where columns are chosen: the cells of each source, with the first row that is from it.
+    sources: Vec<(usize, Vec<u8>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +78,15 @@ impl Labels {
         Label::Noted(self.notes.len() - 1)
     }
 
+    /// Of the rows from the next on.
+    pub fn push_source(&mut self, cells: Vec<u8>) {
+        self.sources.push((self.labels.len(), cells));
+    }
+
+    pub fn source(&self, row: usize) -> &[u8] {
+        &self.sources[self.sources.partition_point(|&(first, _)| first <= row) - 1].1
+    }
+
     pub fn text_bytes(&self) -> usize {
         self.texts.len()
     }
@@ -84,6 +95,7 @@ impl Labels {
         self.labels.clear();
         self.notes.clear();
         self.texts.clear();
+        self.sources.clear();
     }
 }
 
@@ -94,7 +106,7 @@ impl Rows {
 
     #[inline(always)]
     pub fn get(&self, row: usize) -> CountRow<'_> {
-        let Labels { labels, notes, texts } = &self.labels;
+        let Labels { labels, notes, texts, .. } = &self.labels;
         let result = self.counts.get(row);
         match labels[row] {
             Label::Position(position) => {

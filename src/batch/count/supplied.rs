@@ -1,4 +1,4 @@
-//! Counting the graphs or arrays that a caller holds, with no bytes between.
+//! Runs over the graphs or arrays that a caller holds, with no bytes between.
 
 use std::ops::{ControlFlow, Range};
 
@@ -8,6 +8,7 @@ use crate::batch::error::RunResult;
 use crate::batch::input::Input;
 use crate::batch::inputs::Inputs;
 use crate::batch::jobs::Grain;
+use crate::batch::map::map;
 use crate::batch::options::RunOptions;
 use crate::batch::run::Run;
 use crate::batch::summary::Summary;
@@ -18,7 +19,8 @@ use crate::count::tray::Tray;
 use crate::error::Result;
 use crate::format::ReadOptions;
 use crate::format::decode::Detail;
-use crate::instance::{Graph, OrderOptions, Orders};
+use crate::format::origin::Id;
+use crate::instance::{Graph, OrderOptions, Ordered, Orders};
 use crate::limits::{check_edges, check_shape};
 use crate::read::series::{Scratch, Series};
 
@@ -57,15 +59,24 @@ pub fn count_graphs(
     options: &RunOptions,
     visit: impl FnMut(CountRow) -> ControlFlow<()> + Send,
 ) -> RunResult<Summary> {
-    let mut sample = Graph::default();
-    if count > 0 {
-        // Only its size matters, and any fault comes again with its row.
-        let _ = fill(0, &mut sample);
-    }
-    let edges_each = sample.edges.ends.len() + sample.instance.template.edge_count();
-    drop(sample);
-    let graphs = Graphs { fill: &fill, edges_each };
-    count_each(&run_over(&graphs, count, ordering, options), method, visit)
+    count_each(&run_over(&Graphs::new(count, &fill), count, ordering, options), method, visit)
+}
+
+/// As [`Batch::map`](crate::batch::Batch::map), for graphs as [`count_graphs`] takes them.
+///
+/// # Errors
+///
+/// As that does.
+pub fn map_graphs<T: Send>(
+    count: u64,
+    fill: impl Fn(u64, &mut Graph) -> Result<()> + Sync,
+    ordering: &OrderOptions,
+    options: &RunOptions,
+    work: impl Fn(&Ordered) -> Result<T> + Sync,
+    visit: impl FnMut(Id, Result<T>) -> ControlFlow<()> + Send,
+) -> RunResult<Summary> {
+    let graphs = Graphs::new(count, &fill);
+    map(&Run { grain: Grain::FINE, ..run_over(&graphs, count, ordering, options) }, work, visit)
 }
 
 /// As [`Batch::count_each`](crate::batch::Batch::count_each), for `count` templates in two arrays.
@@ -127,9 +138,22 @@ fn run_over<'a>(
     Run { read, ..Run::new(options, inputs, Detail::Template, Grain::COARSE) }
 }
 
+type Fill<'a> = &'a (dyn Fn(u64, &mut Graph) -> Result<()> + Sync);
+
 struct Graphs<'a> {
-    fill: &'a (dyn Fn(u64, &mut Graph) -> Result<()> + Sync),
+    fill: Fill<'a>,
     edges_each: usize,
+}
+
+impl<'a> Graphs<'a> {
+    fn new(count: u64, fill: Fill<'a>) -> Self {
+        let mut sample = Graph::default();
+        if count > 0 {
+            // Only its size matters, and any fault comes again with its row.
+            let _ = fill(0, &mut sample);
+        }
+        Self { fill, edges_each: sample.edges.ends.len() + sample.instance.template.edge_count() }
+    }
 }
 
 impl Series for Graphs<'_> {

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::row::CountRow;
 use super::rows::{KeptRows, Rows};
+use crate::batch::columns::Columns;
 use crate::batch::error::RunResult;
 use crate::batch::pipeline::Outlet;
 use crate::batch::results::{Parcel, Results};
@@ -13,7 +14,8 @@ use crate::batch::summary::Summary;
 use crate::batch::worker::Worker;
 use crate::count::Method;
 use crate::count::tray::Tray;
-use crate::format::origin::Id;
+use crate::format::origin::{Id, Origin};
+use crate::instance::Fragment;
 use crate::read::loader::Loaded;
 use crate::read::shelf::Shelf;
 
@@ -29,16 +31,36 @@ pub struct CountWorker<'a, R> {
     rows: Rows,
     is_timed: bool,
     sink: RowSink<'a, R>,
+    /// If any are chosen.
+    columns: Option<&'a Columns>,
 }
 
 impl<'a, R> CountWorker<'a, R> {
     pub fn new(method: Method, sink: RowSink<'a, R>) -> Self {
-        Self { tray: Tray::new(method), rows: Rows::default(), is_timed: false, sink }
+        Self {
+            tray: Tray::new(method),
+            rows: Rows::default(),
+            is_timed: false,
+            sink,
+            columns: None,
+        }
     }
 
     /// One that counts and times each instance on its own.
     pub fn timed(method: Method, sink: RowSink<'a, R>) -> Self {
-        Self { tray: Tray::one_by_one(method), rows: Rows::default(), is_timed: true, sink }
+        Self { tray: Tray::one_by_one(method), is_timed: true, ..Self::new(method, sink) }
+    }
+
+    /// One that also notes the source of each row, if `columns` may need it.
+    pub fn for_columns(self, columns: &'a Columns) -> Self {
+        Self { columns: columns.are_chosen().then_some(columns), ..self }
+    }
+
+    #[inline]
+    fn note_source(&mut self, origin: &Origin, fragment: Option<&Fragment>) {
+        if let Some(columns) = self.columns {
+            self.rows.labels.push_source(columns.source(origin, fragment));
+        }
     }
 
     /// Counts a tray that holds only loaded instances.
@@ -73,6 +95,7 @@ impl<R: Results> Worker for CountWorker<'_, R> {
         let start = self.is_timed.then(Instant::now);
         put(&mut self.tray, &loaded);
         let seconds = start.map(|start| start.elapsed().as_secs_f64());
+        self.note_source(loaded.origin, loaded.fragment);
         self.rows.labels.push(loaded.id(), loaded.buffer.left_out(), seconds);
         if self.tray.len() == Tray::FULL || self.rows.labels.text_bytes() >= MOST_WAITING_BYTES {
             self.flush(&mut outlet.parcel);
@@ -84,6 +107,7 @@ impl<R: Results> Worker for CountWorker<'_, R> {
             return false;
         }
         self.flush(&mut outlet.parcel);
+        self.note_source(shelf.origin, None);
         let Self { tray, rows: Rows { labels, counts }, .. } = self;
         let first = shelf.first_position();
         labels.push_positions(first..first + shelf.len() as u64);

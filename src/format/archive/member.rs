@@ -22,8 +22,10 @@ pub enum Body<R: Read> {
     Streamed(Source<R>),
     /// What a folder would skip too, such as a device, with the reason.
     NoFile(Error),
-    /// It gets a row, whatever its name.
+    /// It gets a row, unless it was left out.
     Damaged(Error),
+    /// The archive breaks off within it, which always gets a row.
+    CutShort(Error),
 }
 
 impl<R: Read> Body<R> {

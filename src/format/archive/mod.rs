@@ -1,5 +1,7 @@
-//! The members of tar and zip archives, in order. Nothing is unpacked to disk.
+//! The members of tar and zip archives and of Foldcomp databases, in order. Nothing is unpacked to disk.
 
+mod catalogue;
+mod database;
 mod member;
 mod tar;
 mod tar_header;
@@ -7,7 +9,9 @@ mod zip;
 
 use std::io::Read;
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::origin::Origin;
 use super::source::Source;
 use crate::error::Result;
 pub use member::{Body, HeldMember, Member, is_hidden};
@@ -15,6 +19,7 @@ pub use member::{Body, HeldMember, Member, is_hidden};
 pub enum Archive<R: Read> {
     Tar(tar::TarMembers<R>),
     Zip(Box<zip::ZipMembers>),
+    Database(Box<database::DatabaseMembers<R>>),
 }
 
 impl<R: Read> Archive<R> {
@@ -32,18 +37,24 @@ impl<R: Read> Archive<R> {
         zip::ZipMembers::new(whole, window).map(|members| Self::Zip(members.into()))
     }
 
+    pub fn database(source: Source<R>, origin: &Arc<Origin>, window: Range<u64>) -> Self {
+        Self::Database(database::DatabaseMembers::new(source, origin, window).into())
+    }
+
     pub fn offset(&self) -> u64 {
         match self {
             Self::Tar(members) => members.offset(),
             Self::Zip(members) => members.offset(),
+            Self::Database(members) => members.offset(),
         }
     }
 
-    /// An error is damage between members.
-    pub fn next(&mut self) -> Option<Result<Member<R>>> {
+    /// An error is damage between members. One that is not wanted may come with no bytes.
+    pub fn next(&mut self, is_wanted: impl FnOnce(&str) -> bool) -> Option<Result<Member<R>>> {
         match self {
             Self::Tar(members) => members.next(),
             Self::Zip(members) => members.next(),
+            Self::Database(members) => members.next(is_wanted),
         }
     }
 }

@@ -304,7 +304,7 @@ impl<R: Read> TarMembers<R> {
                 Unreadable,
                 "the archive is truncated after {present} of this member's {len} bytes"
             );
-            return Body::Damaged(source.take_failure().unwrap_or(truncated));
+            return Body::CutShort(source.take_failure().unwrap_or(truncated));
         }
         let part = source.as_whole().map(|whole| whole.part(0..len as usize));
         Body::Held(HeldMember {

@@ -4,12 +4,11 @@ use crate::format::head::{Head, RefusedForm};
 use crate::format::structure::is_packed_map;
 use crate::format::text::{Lines, contains, parse_label, parse_number, trim, words};
 
-pub const FORMS: [RefusedForm; 21] = [
+pub const FORMS: [RefusedForm; 20] = [
     ("an MMTF structure", |head| {
         let is_marked = ["mmtfVersion", "xCoordList"].iter().any(|mark| has(head, mark));
         is_packed_map(head.start()) && (is_marked || head.has_extension(&["mmtf"]))
     }),
-    ("a Foldcomp structure", |head| head.start().starts_with(b"FCMP") && !head.is_text()),
     ("a DCD trajectory", |head| {
         [b"T\0\0\0CORD", b"\0\0\0TCORD"].iter().any(|it| head.start().starts_with(*it))
     }),

@@ -1,13 +1,16 @@
 //! How the forms of structure that are read are told, and decoded.
 
 use super::cif::{binary, text};
+use super::foldcomp::{self, files::SIDE_EXTENSIONS};
 use super::reader::decode;
 use super::{pdb, sites::Sites};
-use crate::error::Result;
-use crate::format::entry::{InputFormat, Likeness, Reading, WholeReading};
+use crate::error::{Result, bail};
+use crate::format::decoding::{Decoding, Finding};
+use crate::format::entry::{ArchiveKind, InputFormat, Likeness, Reading, WholeReading};
 use crate::format::head::{FURTHEST_BYTES, Head};
+use crate::format::map::Document;
 use crate::format::refused::restraints::has_star_marks;
-use crate::format::text::{check_no_zeros, strip_keyword};
+use crate::format::text::{check_no_zeros, contains, strip_keyword};
 
 pub static PDB: InputFormat = InputFormat {
     extensions: &["pdb", "ent", "pqr"],
@@ -42,6 +45,51 @@ pub static BINARY_CIF: InputFormat = InputFormat {
         }),
     )
 };
+
+pub static FOLDCOMP: InputFormat = InputFormat {
+    extensions: &["fcz"],
+    ..InputFormat::new(
+        |head| {
+            let is_marked =
+                head.start().starts_with(foldcomp::MAGIC) || head.has_extension(&["fcz"]);
+            (is_marked && !head.is_text()).into()
+        },
+        Reading::Whole(WholeReading { is_text: false, decode: decode_foldcomp, why_skipped: None }),
+    )
+};
+
+pub static FOLDCOMP_DATABASE: InputFormat = InputFormat {
+    side_files: foldcomp::files::side_files,
+    ..InputFormat::new(test_database, Reading::Archive(ArchiveKind::FoldcompDatabase))
+};
+
+/// Its columns of numbers would pass for a distance list.
+pub static FOLDCOMP_SIDE_FILE: InputFormat = InputFormat::new(
+    |head| match head.origin.depth {
+        0 => foldcomp::files::database_of(&head.origin.path).is_some().into(),
+        _ => (head.has_extension(&SIDE_EXTENSIONS) && head.start().starts_with(b"0\t")).into(),
+    },
+    Reading::Skipped("is a side file of a Foldcomp database, which goes by its data file"),
+);
+
+fn decode_foldcomp(bytes: Document, decoding: &mut Decoding) -> Result<Finding> {
+    if bytes.len() > foldcomp::LARGEST_ENTRY_BYTES {
+        bail!(
+            Unreadable,
+            "is larger than any Foldcomp entry; a database must lie unpacked, beside its .index"
+        );
+    }
+    decode(decoding, |sites| foldcomp::read(&bytes.into_bytes(), sites))
+}
+
+/// Its first entries may be damaged, or of another version.
+fn test_database(head: &mut Head) -> Likeness {
+    let is_database = !head.is_text()
+        && head.origin.depth == 0
+        && foldcomp::files::is_database(&head.origin.path)
+        && (head.start().starts_with(b"FC") || contains(head.first(FURTHEST_BYTES), "FCMP"));
+    is_database.into()
+}
 
 fn read_text(
     text: &[u8],

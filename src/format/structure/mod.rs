@@ -5,7 +5,9 @@
 mod advice;
 mod bonds;
 mod cif;
+pub mod foldcomp;
 pub mod formats;
+mod losses;
 mod name;
 pub(super) mod numbering;
 mod pdb;

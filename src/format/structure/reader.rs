@@ -5,17 +5,13 @@ use std::fmt::Write;
 use compact_str::{CompactString, format_compact};
 use hashbrown::HashMap;
 
-use super::advice;
 use super::bonds::Backbones;
 use super::sites::{Chain, Site, Sites};
+use super::{advice, losses};
 use crate::error::Result;
 use crate::format::decoding::{Decoding, Detail, Finding, Place};
 use crate::instance::backbone::CellList;
-use crate::instance::{Atom, Stated};
-
-/// A fragment needs a seed of three atoms, and two residues.
-const FEWEST_ATOMS: usize = 3;
-const FEWEST_RESIDUES: usize = 2;
+use crate::instance::{Atom, Fragment, Stated};
 
 /// Visits each fragment, at each cutoff, of the atoms that `list_sites` adds.
 pub fn decode(
@@ -24,11 +20,13 @@ pub fn decode(
 ) -> Result<Finding> {
     decoding.with(|reader: &mut StructureReader, decoding| {
         let sites = &mut reader.sites;
-        sites.reset(&decoding.options.atoms, decoding.options.all_models);
+        sites.reset(decoding.options);
         list_sites(sites)?;
         sites.finish();
-        let finding = if sites.models_left_out { Finding::MoreModels } else { Finding::Nothing };
-        reader.visit_fragments(decoding).map(|()| finding)
+        reader.visit_fragments(decoding)?;
+        let StructureReader { sites, backbones, counted, .. } = reader;
+        let file = &decoding.origin.name;
+        Ok(Finding::LeftOut(losses::omissions(sites, backbones, counted, decoding.options, file)))
     })
 }
 
@@ -38,6 +36,8 @@ struct StructureReader {
     backbones: Backbones,
     /// The sites of one fragment.
     fragment: Vec<Site>,
+    /// The ends of each that has been visited.
+    counted: Vec<[Site; 2]>,
     /// How often each id has come up in this file.
     ids: HashMap<CompactString, usize>,
     cells: CellList,
@@ -46,24 +46,30 @@ struct StructureReader {
 impl StructureReader {
     fn visit_fragments(&mut self, decoding: &mut Decoding) -> Result<()> {
         let options = decoding.options;
-        self.backbones.assemble(&mut self.sites, options.join_breaks)?;
-        let Self { sites, backbones, fragment, ids, cells } = self;
-        let is_wanted = |chain: &Chain| {
-            let id = sites.names.text(chain.key.id);
-            options.chains.is_empty() || options.chains.iter().any(|wanted| *wanted == id)
-        };
-        let fewest_atoms = FEWEST_ATOMS.max(FEWEST_RESIDUES * sites.repeat.names().len());
+        self.backbones.assemble(&mut self.sites, options)?;
+        let Self { sites, backbones, fragment, counted, ids, cells } = self;
         ids.clear();
-        for backbone in backbones.iter(sites) {
+        counted.clear();
+        for (len, backbone) in backbones.iter(sites) {
             fragment.clear();
             backbone.for_each(|site| fragment.push(*site));
-            let chain = &sites.chains[sites.chain_of(&fragment[0]) as usize];
-            if fragment.len() < fewest_atoms || !is_wanted(chain) {
+            let chain = sites.chain(&fragment[0]);
+            if !sites.makes_a_fragment(len) || !sites.is_wanted(chain, options) {
                 continue;
             }
-            let id = distinct(plain_id(sites, chain, fragment), ids);
-            for &cutoff in &options.cutoffs {
+            let ends = [fragment[0], fragment[len - 1]];
+            counted.push(ends);
+            let place = Fragment {
+                model: chain.key.model.number,
+                chain: sites.names.text(chain.key.id),
+                ends: ends.map(|site| sites.names.text(site.number)),
+                ..Fragment::default()
+            };
+            let id = distinct(plain_id(&place), ids);
+            for (index, &cutoff) in options.cutoffs.iter().enumerate() {
                 decoding.graph.clear();
+                decoding.graph.fragment =
+                    Fragment { cutoff, is_repeat: index > 0, ..place.clone() };
                 decoding.graph.stated = Stated::ValidTemplate;
                 let instance = &mut decoding.graph.instance;
                 let _ = write!(instance.id, "{}:{id}", decoding.origin.name);
@@ -76,21 +82,18 @@ impl StructureReader {
                 }
                 let points = instance.points.as_chunks().0;
                 let built = cells.build_chain(points, cutoff, &mut instance.template);
-                decoding.visit(Place::Whole, built);
+                decoding.visit(Place::Fragment, built);
             }
         }
-        if ids.is_empty() {
-            return Err(advice::no_backbone(sites, options, is_wanted));
+        if counted.is_empty() {
+            return Err(advice::no_backbone(sites, options, backbones.unsure.len()));
         }
         Ok(())
     }
 }
 
-/// The model, the chain, and the first and last residues.
-fn plain_id(sites: &Sites, chain: &Chain, fragment: &[Site]) -> CompactString {
-    let [id, first, last] = [chain.key.id, fragment[0].number, fragment[fragment.len() - 1].number]
-        .map(|name| sites.names.text(name));
-    format_compact!("{}:{id}:{first}-{last}", chain.key.model.number)
+fn plain_id(Fragment { model, chain, ends: [first, last], .. }: &Fragment) -> CompactString {
+    format_compact!("{model}:{chain}:{first}-{last}")
 }
 
 /// The first fragment with an id keeps it, and the next are numbered from 2.

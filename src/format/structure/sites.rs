@@ -9,7 +9,8 @@ use hashbrown::HashMap;
 use super::name::{Name, Names};
 use super::numbering::parse_residue_number;
 use super::repeat::Repeat;
-use crate::error::{Result, error};
+use crate::error::{Result, bail};
+use crate::format::options::ReadOptions;
 use crate::format::text::quoted;
 
 /// Coordinates stay below this, in ångströms.
@@ -19,7 +20,7 @@ const NOWHERE: [[f64; 3]; 2] = [[9999.0; 3], [9999.999; 3]];
 /// The residues whose atom CA is calcium.
 const CALCIUM: [Name; 4] =
     [Name::short(b"CA"), Name::short(b"CAL"), Name::short(b"CA2"), Name::short(b"CA2+")];
-pub const ALPHA_CARBON: Name = Name::short(b"CA");
+const ALPHA_CARBON: Name = Name::short(b"CA");
 const PHOSPHORUS: Name = Name::short(b"P");
 const SUGAR_OXYGEN: Name = Name::short(b"O3'");
 
@@ -36,6 +37,8 @@ pub struct Site {
     /// The place in the polymer's sequence, which only mmCIF gives.
     pub sequence: Name,
     pub alternate: Name,
+    /// The B-factor, where that is wanted; NaN if it is not given.
+    pub confidence: f32,
 }
 
 impl Site {
@@ -76,6 +79,13 @@ pub struct Chain {
     pub sugars: usize,
 }
 
+impl Chain {
+    /// Lipids have phosphorus too, but no sugar.
+    pub fn is_nucleic_acid(&self) -> bool {
+        self.phosphates.min(self.sugars) >= 2
+    }
+}
+
 /// What tells apart the molecules that share a chain id.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct MoleculeMarks {
@@ -96,11 +106,14 @@ pub struct Molecule {
 #[derive(Default)]
 pub struct Sites {
     pub list: Vec<Site>,
+    /// The atoms that are listed with no place.
+    pub unplaced: Vec<Site>,
     pub chains: Vec<Chain>,
     pub molecules: Vec<Molecule>,
     pub names: Names,
     pub repeat: Repeat,
     pub all_models: bool,
+    pub wants_confidence: bool,
     pub models_left_out: bool,
     /// Whether there is a table of spheres, which integrative models have in place of atoms.
     pub has_spheres: bool,
@@ -126,16 +139,18 @@ impl Index<u32> for Sites {
 }
 
 impl Sites {
-    pub fn reset(&mut self, atoms: &[String], all_models: bool) {
+    pub fn reset(&mut self, options: &ReadOptions) {
         self.list.clear();
+        self.unplaced.clear();
         self.chains.clear();
         self.molecules.clear();
         self.names.clear();
         self.chain_numbers.clear();
         self.molecule_numbers.clear();
         self.placeholders.clear();
-        self.repeat.reset(atoms);
-        self.all_models = all_models;
+        self.repeat.reset(&options.atoms);
+        self.all_models = options.all_models;
+        self.wants_confidence = options.min_plddt.is_some();
         self.entry = 0;
         self.first_model = None;
         self.models_left_out = false;
@@ -164,41 +179,89 @@ impl Sites {
         chain.atoms += 1;
         chain.phosphates += usize::from(atom == PHOSPHORUS);
         chain.sugars += usize::from(atom == SUGAR_OXYGEN);
-        self.repeat.slot(atom)
+        // A C-alpha that is not in the repeat gets the slot past its last, until it has spoken.
+        let speaks = || self.wants_confidence && atom == ALPHA_CARBON;
+        self.repeat.slot(atom).or_else(|| speaks().then(|| self.repeat.names().len()))
     }
 
-    /// Adds the atom that was met last. Its occupancy is seldom needed.
+    /// Adds the atom that was met last. A coordinate that is unknown is NaN. Its occupancy and its
+    /// B-factor are seldom needed.
     #[inline]
     pub fn add(
         &mut self,
-        site: Site,
+        mut site: Site,
         marks: MoleculeMarks,
         occupancy: impl FnOnce() -> Option<f64>,
+        b_factor: impl FnOnce() -> Option<f64>,
     ) {
-        let is_calcium = self.repeat.names()[usize::from(site.slot)] == ALPHA_CARBON
-            && CALCIUM.contains(&site.residue);
-        if is_calcium || NOWHERE.contains(&site.point) {
+        if self.is_alpha_carbon(&site) && CALCIUM.contains(&site.residue) {
             return;
+        }
+        let molecule = Molecule { chain: self.chain, marks };
+        if self.molecules.get(self.molecule as usize) != Some(&molecule) {
+            self.molecule = self.molecule_number(molecule);
+        }
+        site.molecule = self.molecule;
+        if site.point.iter().any(|x| x.is_nan()) || NOWHERE.contains(&site.point) {
+            return self.unplaced.push(site);
         }
         if site.point == [0.0; 3] {
             self.placeholders.extend((occupancy() == Some(0.0)).then_some(self.list.len()));
         } else if !self.has_occupancies {
             self.has_occupancies = occupancy() != Some(0.0);
         }
-        let molecule = Molecule { chain: self.chain, marks };
-        if self.molecules.get(self.molecule as usize) != Some(&molecule) {
-            self.molecule = self.molecule_number(molecule);
+        if self.wants_confidence {
+            site.confidence = b_factor().unwrap_or(f64::NAN) as f32;
         }
-        self.list.push(Site { molecule: self.molecule, ..site });
+        self.list.push(site);
     }
 
     pub fn finish(&mut self) {
         if self.has_occupancies && !self.placeholders.is_empty() {
+            self.unplaced.extend(self.placeholders.iter().map(|&index| self.list[index]));
             let mut indices = 0..;
             let is_placeholder = |index| self.placeholders.binary_search(&index).is_ok();
             self.list.retain(|_| !indices.next().is_some_and(is_placeholder));
         }
+        if self.wants_confidence {
+            self.settle_confidences();
+        }
         self.repeat.fit(self.list.iter().map(|site| (usize::from(site.slot), site.point)));
+    }
+
+    /// Scales them to 100. If the repeat has no C-alpha, each one passes its own to its residue's sites.
+    fn settle_confidences(&mut self) {
+        let scale = if self.highest_confidence() <= 1.0 { 100.0 } else { 1.0 };
+        let slots = self.repeat.names().len();
+        let speakers = self.list.extract_if(.., |site| usize::from(site.slot) == slots);
+        let spoken = HashMap::<_, _>::from_iter(speakers.map(|it| (it.position(), it.confidence)));
+        for site in &mut self.list {
+            site.confidence = scale * spoken.get(&site.position()).unwrap_or(&site.confidence);
+        }
+    }
+
+    /// NaN if there is none.
+    pub fn highest_confidence(&self) -> f32 {
+        self.list.iter().map(|site| site.confidence).fold(f32::NAN, f32::max)
+    }
+
+    #[inline]
+    pub fn is_alpha_carbon(&self, site: &Site) -> bool {
+        self.repeat.names().get(usize::from(site.slot)).is_none_or(|&name| name == ALPHA_CARBON)
+    }
+
+    /// Whether so many atoms are enough: a seed of three, and two residues.
+    pub fn makes_a_fragment(&self, atoms: usize) -> bool {
+        atoms >= 3.max(2 * self.repeat.names().len())
+    }
+
+    pub fn is_wanted(&self, chain: &Chain, options: &ReadOptions) -> bool {
+        options.chains.is_empty()
+            || options.chains.iter().any(|wanted| *wanted == self.names.text(chain.key.id))
+    }
+
+    pub fn chain(&self, site: &Site) -> &Chain {
+        &self.chains[self.chain_of(site) as usize]
     }
 
     pub fn chain_number(&mut self, key: ChainKey, start: usize) -> u32 {
@@ -226,14 +289,16 @@ impl Sites {
     }
 }
 
+/// NaN where a program has written `nan` or `inf` for a place that it could not work out.
 #[inline]
 pub fn parse_coordinate(cell: &[u8]) -> Result<f64> {
     // CIF lets a standard uncertainty follow, as in 12.345(6).
     let is_whole = |&(_, len): &(f64, usize)| matches!(cell[len..], [] | [b'(', .., b')']);
-    let number = fast_float2::parse_partial(cell).ok().filter(is_whole);
-    number.map(|(x, _)| x).filter(|&x| is_coordinate(x)).ok_or_else(|| {
-        error!(Invalid, "the coordinate {} is not a number below {FURTHEST:e}", quoted(cell))
-    })
+    match fast_float2::parse_partial(cell).ok().filter(is_whole) {
+        Some((x, _)) if is_coordinate(x) => Ok(x),
+        Some(_) if !cell.iter().any(u8::is_ascii_digit) => Ok(f64::NAN),
+        _ => bail!(Invalid, "the coordinate {} is not a number below {FURTHEST:e}", quoted(cell)),
+    }
 }
 
 #[inline]

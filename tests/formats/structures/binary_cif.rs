@@ -105,7 +105,10 @@ fn damage_is_named() {
         (data(&[255; 9], 4, &[packing(1, true)]), "packed integers"),
         (data(&[0; 9], 4, &[encoding("Zip", &[])]), "no such encoding"),
         (data(&[0; 9], 4, &[delta(0, 3), thousandths()]), "cannot stand"),
-        (data(&[0; 9], 4, &[encoding("FixedPoint", &[("factor", integer(0))])]), "atom 1"),
+        (
+            data(&[0; 9], 4, &[encoding("FixedPoint", &[("factor", integer(0))])]),
+            "no finite numbers",
+        ),
     ] {
         assert_fails(&read(with("Cartn_z", changed)), Status::Invalid, words);
     }

@@ -20,6 +20,7 @@ pub fn read_and_check(bytes: &[u8]) {
         .iter()
         .map(|&name| name.into())
         .collect();
+    options.min_plddt = (choice % 13 < 4).then_some(50.0);
     options.order_budget = 100_000;
     for instance in Reader::from_bytes(bytes, &options).unwrap().flatten() {
         check(&instance);

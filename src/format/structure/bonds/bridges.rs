@@ -1,7 +1,7 @@
 //! Bridging the breaks in a molecule, and never the space between two molecules.
 //!
-//! MoleculeMarks tell most molecules apart. Those that share all their marks are told by a numbering that
-//! starts again: it repeats a number, or falls back to 1.
+//! Most molecules differ in a segment id or a TER record. Where two have nothing of the kind, the second
+//! shows by a numbering that starts again: it repeats a number, or falls back to 1.
 
 use hashbrown::HashSet;
 

@@ -2,6 +2,7 @@
 //!
 //! Neighbours in the file are tried first, and leave few loose ends to search among. Ends of one
 //! molecule go before the rest of the chain, so that copies that lie on each other stay apart.
+//! Where the numbers and the order of the records agree, a contact elsewhere does not overrule them.
 
 use std::ops::Range;
 
@@ -102,6 +103,7 @@ impl Links {
             item,
         });
         grid.fill(sites.repeat.reach(sites.repeat.names().len() - 1), heads);
+        let mut runs = None;
         for (before, residue) in residues.iter().enumerate() {
             if self.next[before].is_some() {
                 continue;
@@ -112,6 +114,7 @@ impl Links {
                 if after != before
                     && self.previous[after].is_none()
                     && follows(sites, residue, other)
+                    && runs.get_or_insert_with(|| self.runs(sites, residues)).allow(before, after)
                 {
                     let found = (squared_distance(tail, &sites[other.head].point), after);
                     nearest = nearest.filter(|&best| best < found).or(Some(found));
@@ -122,6 +125,29 @@ impl Links {
             }
         }
         Ok(())
+    }
+
+    fn runs(&self, sites: &Sites, residues: &[Residue]) -> Runs {
+        let numbered = Vec::from_iter(residues.iter().map(|residue| {
+            let site = &sites[residue.first];
+            Some((site, sites.ordinal(site)?))
+        }));
+        let counts_on = |a: &Option<(&Site, i64)>, b: &Option<(&Site, i64)>| {
+            a.zip(*b).is_some_and(|((a, from), (b, to))| {
+                let is_inserted = to == from && a.number != b.number;
+                (a.molecule, a.in_polymer) == (b.molecule, b.in_polymer)
+                    && (to == from + 1 || is_inserted)
+            })
+        };
+        let mut runs = Vec::with_capacity(residues.len());
+        for run in numbered.chunk_by(counts_on) {
+            let run = runs.len()..runs.len() + run.len();
+            let steps = run.start..run.end - 1;
+            let bonds = steps.clone().filter(|&at| self.next[at] == Some(at as u32 + 1)).count();
+            let is_borne_out = 4 * bonds >= 3 * steps.len();
+            runs.extend(run.clone().map(|at| if is_borne_out { run.clone() } else { at..at + 1 }));
+        }
+        Runs(runs)
     }
 
     /// Follows the links. A ring is opened before its earliest residue.
@@ -147,6 +173,17 @@ impl Links {
             });
             fragments.push(residues[earliest as usize].first, run);
         }
+    }
+}
+
+/// For each residue, those around it in the file that are numbered in a row, if three in four are bonded so.
+struct Runs(Vec<Range<usize>>);
+
+impl Runs {
+    /// Only from the end of one to the start of another.
+    fn allow(&self, before: usize, after: usize) -> bool {
+        let [from, to] = [&self.0[before], &self.0[after]];
+        from.end == before + 1 && to.start == after && from != to
     }
 }
 

@@ -9,13 +9,19 @@ mod residues;
 
 use super::sites::{Site, Sites};
 use crate::error::Result;
+use crate::format::options::ReadOptions;
 use alternates::Alternates;
 use grid::Grid;
 use links::{Fragments, Links};
-use residues::Residues;
+use residues::{Residue, Residues};
+
+/// A confidence at exactly the least is enough, whichever way its decimals round.
+const ROUNDING: f64 = 1e-4;
 
 #[derive(Default)]
 pub struct Backbones {
+    /// The residues that were left out for their low confidence.
+    pub unsure: Vec<Residue>,
     grid: Grid,
     residues: Residues,
     alternates: Alternates,
@@ -25,14 +31,14 @@ pub struct Backbones {
 }
 
 impl Backbones {
-    pub fn assemble(&mut self, sites: &mut Sites, join_breaks: bool) -> Result<()> {
+    pub fn assemble(&mut self, sites: &mut Sites, options: &ReadOptions) -> Result<()> {
         self.grid.begin_file(sites.list.len());
-        self.follow_bonds(sites)?;
+        self.follow_bonds(sites, options.min_plddt)?;
         if sites.molecules.iter().any(|molecule| molecule.marks.letter.is_some()) {
             letters::settle(sites, &self.fragments);
-            self.follow_bonds(sites)?;
+            self.follow_bonds(sites, options.min_plddt)?;
         }
-        if join_breaks {
+        if options.join_breaks {
             bridges::bridge(sites, &self.fragments, &self.grid, &mut self.joined)?;
             std::mem::swap(&mut self.fragments, &mut self.joined);
         }
@@ -43,24 +49,29 @@ impl Backbones {
         Ok(())
     }
 
-    fn follow_bonds(&mut self, sites: &Sites) -> Result<()> {
+    fn follow_bonds(&mut self, sites: &Sites, min_plddt: Option<f64>) -> Result<()> {
         self.residues.gather(sites, &mut self.grid)?;
         self.alternates.remove(sites, &mut self.residues, &mut self.grid)?;
+        self.unsure.clear();
+        if let Some(least) = min_plddt {
+            let all = std::mem::take(&mut self.residues.list);
+            let is_sure = |it: &Residue| self.residues.confidence(sites, it) >= least - ROUNDING;
+            (self.residues.list, self.unsure) = all.into_iter().partition(is_sure);
+        }
         self.links.find(sites, &self.residues.list, &mut self.grid)?;
         self.links.walk(&self.residues.list, &mut self.fragments);
         Ok(())
     }
 
-    /// The sites of each fragment along its backbone, chain by chain.
+    /// Each fragment, chain by chain: how many sites it has, and they along its backbone.
     pub fn iter<'a>(
         &'a self,
         sites: &'a Sites,
-    ) -> impl Iterator<Item = impl Iterator<Item = &'a Site>> {
+    ) -> impl Iterator<Item = (usize, impl Iterator<Item = &'a Site>)> {
         self.fragments.list.iter().map(move |fragment| {
-            let residues = self.fragments.of(fragment).iter();
-            residues
-                .flat_map(|residue| self.residues.members(residue))
-                .map(move |&site| &sites[site])
+            let residues = self.fragments.of(fragment);
+            let members = residues.iter().flat_map(|residue| self.residues.members(residue));
+            (residues.len() * sites.repeat.names().len(), members.map(move |&site| &sites[site]))
         })
     }
 }

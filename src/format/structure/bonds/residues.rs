@@ -38,6 +38,16 @@ impl Residues {
         &self.members[residue.start as usize..][..self.slots]
     }
 
+    /// That of its C-alpha, or else of its first atom.
+    pub fn confidence(&self, sites: &Sites, residue: &Residue) -> f64 {
+        let mut members = self.members(residue).iter().map(|&site| &sites[site]);
+        members
+            .find(|site| sites.is_alpha_carbon(site))
+            .unwrap_or(&sites[residue.head])
+            .confidence
+            .into()
+    }
+
     pub fn gather(&mut self, sites: &Sites, grid: &mut Grid) -> Result<()> {
         self.list.clear();
         self.members.clear();

@@ -12,13 +12,14 @@ pub trait Cells<'a> {
     /// The cell's text, which is empty where the value is unknown or does not apply.
     fn text(&self, column: usize) -> &'a [u8];
 
-    /// The cell as a coordinate or an occupancy, if it is known.
+    /// The cell as a real number, if it is known.
     fn real(&self, column: usize) -> Result<Option<f64>>;
 
     #[inline(always)]
     fn optional(&self, column: Option<usize>) -> &'a [u8] {
         let Some(column) = column else { return &[] };
-        self.text(column)
+        // Some programs keep the blanks of PDB's columns, in quotes.
+        self.text(column).trim_ascii()
     }
 
     #[inline(always)]
@@ -43,6 +44,7 @@ pub struct AtomColumns {
     alternate: Option<usize>,
     group: Option<usize>,
     occupancy: Option<usize>,
+    b_factor: Option<usize>,
     point: [usize; 3],
 }
 
@@ -68,6 +70,7 @@ impl AtomColumns {
             alternate: find("label_alt_id"),
             group: find("group_PDB"),
             occupancy: find("occupancy"),
+            b_factor: find("B_iso_or_equiv"),
             point: [coordinate("Cartn_x")?, coordinate("Cartn_y")?, coordinate("Cartn_z")?],
         })
     }
@@ -79,8 +82,9 @@ impl AtomColumns {
     }
 
     /// The columns that are read as real numbers.
-    pub fn reals(&self) -> impl Iterator<Item = usize> {
-        self.point.into_iter().chain(self.occupancy)
+    pub fn reals(&self, sites: &Sites) -> impl Iterator<Item = usize> + use<> {
+        let b_factor = self.b_factor.filter(|_| sites.wants_confidence);
+        self.point.into_iter().chain(self.occupancy).chain(b_factor)
     }
 
     #[inline(always)]
@@ -95,14 +99,11 @@ impl AtomColumns {
         let chain = sites.names.name(cells.chosen(self.chain));
         let Some(slot) = sites.meet(model, chain, cells.chosen(self.atom)) else { return Ok(()) };
         let [x, y, z] = self.point;
-        let (Some(x), Some(y), Some(z)) = (cells.real(x)?, cells.real(y)?, cells.real(z)?) else {
-            return Ok(());
-        };
+        let point = [cells.real(x)?, cells.real(y)?, cells.real(z)?];
         let (names, [_, sequence_column]) = (&mut sites.names, self.number);
         let sequence = names.name(cells.optional(sequence_column));
         let site = Site {
-            point: [x, y, z],
-            molecule: 0,
+            point: point.map(|x| x.unwrap_or(f64::NAN)),
             slot: slot as u8,
             in_polymer: sequence_column.is_none()
                 || !sequence.is_empty()
@@ -111,12 +112,14 @@ impl AtomColumns {
             number: names.joined(cells.chosen(self.number), cells.optional(self.insertion)),
             sequence,
             alternate: names.name(cells.optional(self.alternate)),
+            ..Site::default()
         };
         let marks = MoleculeMarks {
             segment: names.name(cells.optional(self.chain[1])),
             ..MoleculeMarks::default()
         };
-        sites.add(site, marks, || cells.real(self.occupancy?).ok()?);
+        let real = |column: Option<usize>| cells.real(column?).ok()?;
+        sites.add(site, marks, || real(self.occupancy), || real(self.b_factor));
         Ok(())
     }
 }

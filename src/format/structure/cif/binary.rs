@@ -47,7 +47,8 @@ fn read_atoms(category: MessagePack, decoder: &mut ColumnDecoder, sites: &mut Si
     let items = items.collect::<Result<Vec<_>>>()?;
     let columns = AtomColumns::new(&items)?;
     let mut table = Vec::from_iter(items.iter().map(|_| Column::default()));
-    let wanted = columns.texts().map(|at| (at, true)).chain(columns.reals().map(|at| (at, false)));
+    let wanted =
+        columns.texts().map(|at| (at, true)).chain(columns.reals(sites).map(|at| (at, false)));
     for (at, as_text) in wanted {
         let column = Column::decode(packed[at], rows, as_text, decoder);
         table[at] =

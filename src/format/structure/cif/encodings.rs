@@ -83,12 +83,12 @@ impl ColumnDecoder {
             // Dividing in double precision gives the number that the entry's text has.
             (b"FixedPoint", Values::Integers(scaled)) => {
                 let factor = real("factor")?;
-                Values::Reals(scaled.into_iter().map(|x| x as f64 / factor).collect())
+                finite(scaled.into_iter().map(|x| x as f64 / factor).collect())?
             }
             (b"IntervalQuantization", Values::Integers(steps)) => {
                 let least = real("min")?;
                 let step = (real("max")? - least) / (real("numSteps")? - 1.0);
-                Values::Reals(steps.into_iter().map(|x| least + step * x as f64).collect())
+                finite(steps.into_iter().map(|x| least + step * x as f64).collect())?
             }
             (b"RunLength", Values::Integers(runs)) => {
                 let len = encoding.field("srcSize", MessagePack::count)?;
@@ -229,4 +229,12 @@ fn unpack(mut values: Vec<i64>, encoding: MessagePack) -> Result<Vec<i64>> {
         bail!(Invalid, "the packed integers do not add up to {len} values");
     }
     Ok(values)
+}
+
+/// No integer stands for an unknown number, so one that comes out so is damage.
+fn finite(reals: Vec<f64>) -> Result<Values<'static>> {
+    if !reals.iter().all(|x| x.is_finite()) {
+        bail!(Invalid, "its scale gives no finite numbers");
+    }
+    Ok(Values::Reals(reals))
 }

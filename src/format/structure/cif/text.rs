@@ -73,7 +73,7 @@ impl<'a, F: Fn(usize) -> &'a [u8]> Cells<'a> for TextRow<F> {
 
     #[inline(always)]
     fn real(&self, column: usize) -> Result<Option<f64>> {
-        match self.text(column) {
+        match self.text(column).trim_ascii() {
             [] => Ok(None),
             cell => parse_coordinate(cell).map(Some),
         }
@@ -344,7 +344,7 @@ mod tests {
             ["?", ".", "'N'", "a_b", "_tag", "loop_", "#", ";", "", "1 2", "é", "1e1", "\x1a"];
         let sites_of = |text: String| {
             let mut sites = Sites::default();
-            sites.reset(&["N", "CA", "C"].map(String::from), false);
+            sites.reset(&Default::default());
             read(text.as_bytes(), &mut sites).map_err(|it| it.to_string())?;
             let names = |site: &Site| [site.number, site.alternate].map(|it| sites.names.text(it));
             Ok::<_, String>(Vec::from_iter(

@@ -138,6 +138,13 @@ impl<'a> AtomFields<'a> {
     pub fn occupancy(&self) -> Option<f64> {
         fast_float2::parse(self.rest.get(..6).unwrap_or(self.rest).trim_ascii()).ok()
     }
+
+    /// The second word after the point; or in its columns, if it runs into the occupancy.
+    pub fn b_factor(&self) -> Option<f64> {
+        let number = |cell: &[u8]| fast_float2::parse::<f64, _>(cell.trim_ascii()).ok();
+        let in_columns = self.rest.get(6..12).filter(|cell| cell[3] == b'.').and_then(number);
+        in_columns.or_else(|| number(words(self.rest).nth(1)?))
+    }
 }
 
 /// Whether each cell holds one number, with any decimals, or no digit at all; and no number runs

@@ -245,7 +245,7 @@ impl<'s> PdbReader<'s> {
     #[inline]
     fn add(&mut self, slot: usize, atom: &AtomFields, kind: RecordKind) -> Result<()> {
         let point = match atom.point {
-            [[], [], []] => return Ok(()),
+            [[], [], []] => [f64::NAN; 3],
             cells if cells.iter().any(|cell| cell.starts_with(b"*")) => {
                 bail!(
                     Invalid,
@@ -273,7 +273,7 @@ impl<'s> PdbReader<'s> {
             letter: labels.letter,
             chain_ends: if self.last_chain.is_empty() { self.chain_ends } else { 0 },
         };
-        self.sites.add(site, marks, || atom.occupancy());
+        self.sites.add(site, marks, || atom.occupancy(), || atom.b_factor());
         Ok(())
     }
 }
