@@ -38,7 +38,8 @@ fn methods(criterion: &mut Criterion) {
 
 /// From a file to CSV.
 fn formats(criterion: &mut Criterion) {
-    let (folder, mut group) = (tempfile::tempdir().unwrap(), criterion.benchmark_group("file"));
+    let folder = tempfile::tempdir().unwrap();
+    let mut group = criterion.benchmark_group("file");
     let small = Recipe::new(Family::Clique, 3, 32);
     for (name, recipe, count) in
         [("a.ddgp", &small, 100_000), ("a.jsonl", &small, 10_000), ("a.nmr", &backbone(9000), 1)]
@@ -72,15 +73,14 @@ fn formats(criterion: &mut Criterion) {
 
 /// The same instances from memory and from a binary file, on one thread.
 fn slices(criterion: &mut Criterion) {
-    let (recipe, count) = (Recipe::new(Family::Clique, 3, 32), 200_000);
+    let recipe = Recipe::new(Family::Clique, 3, 32);
+    let count = 200_000;
     let templates =
         Vec::from_iter((0..count).map(|index| recipe.instance(index).unwrap().into_template()));
     let file = tempfile::NamedTempFile::new().unwrap();
     generate(&recipe, count, Format::Binary, &one_thread(), Output::file(file.path())).unwrap();
-    let (batch, pool) = (
-        Batch::new([file.path()]),
-        rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap(),
-    );
+    let batch = Batch::new([file.path()]);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     let mut group = criterion.benchmark_group("many");
     group.throughput(Throughput::Elements(count));
     group.bench_function("slice", |b| b.iter(|| pool.install(|| ddgp::count_many(&templates))));
@@ -114,10 +114,8 @@ fn generator(criterion: &mut Criterion) {
 }
 
 fn geometry(criterion: &mut Criterion) {
-    let (protein, small) = (
-        backbone(3000).instance(0).unwrap(),
-        Recipe::new(Family::Glued, 3, 14).instance(0).unwrap(),
-    );
+    let protein = backbone(3000).instance(0).unwrap();
+    let small = Recipe::new(Family::Glued, 3, 14).instance(0).unwrap();
     let realizations = ddgp::solve(&protein, &Default::default()).unwrap();
     criterion.bench_function("solve/3000", |b| {
         b.iter(|| ddgp::solve(&protein, &Default::default()).unwrap())

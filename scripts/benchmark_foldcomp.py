@@ -9,6 +9,7 @@ import csv
 import gzip
 import io
 import itertools
+import json
 import os
 import statistics
 import subprocess
@@ -98,19 +99,22 @@ def memory(bench: Bench, entries: list[bytes]) -> None:
 def loss(ddgp: Path, entries: list[bytes], texts: list[bytes]) -> None:
     database = write_database("once", entries, len(entries))
     originals = write_tar("once.tar", ".cif.gz", texts, len(texts))
-    ours, exact = (column(ddgp, "unique_cutoff", "augment", "--shortest", "--brief", it) for it in (database, originals))
+    ours, exact = (
+        column(ddgp, "unique_cutoff", "augment", "--shortest", "--brief", it) for it in (database, originals)
+    )
     moves = sorted(abs(a - b) for a, b in zip(ours, exact, strict=True))
     decoded = write_tar("decoded.tar", ".pdb", [foldcomp.decompress(it)[1].encode() for it in entries], len(entries))
     ours, theirs = (coordinates(ddgp, it) for it in (database, decoded))
     furthest = max(abs(a - b) for a, b in zip(ours, theirs, strict=True))
     header = ["entries", "median move of `unique_cutoff`", "largest", "largest difference from Foldcomp's coordinates"]
-    table("Loss, in Å", header, [[len(moves), f"{statistics.median(moves):.3f}", f"{moves[-1]:.3f}", f"{furthest:.4f}"]])
+    table(
+        "Loss, in Å", header, [[len(moves), f"{statistics.median(moves):.3f}", f"{moves[-1]:.3f}", f"{furthest:.4f}"]]
+    )
 
 
 def coordinates(ddgp: Path, source: str) -> list[float]:
-    subprocess.run([ddgp, "solve", source, "--from-points", "--coordinates", "a.csv"], capture_output=True, check=True)
-    with open("a.csv") as rows:
-        return [float(row[axis]) for row in csv.DictReader(rows) for axis in ("x1", "x2", "x3")]
+    lines = subprocess.run([ddgp, "convert", source, "--format", "jsonl"], capture_output=True, check=True).stdout
+    return [x for line in lines.splitlines() for point in json.loads(line)["points"] for x in point]
 
 
 def main() -> None:

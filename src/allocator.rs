@@ -86,7 +86,8 @@ fn advised(block: *mut u8, bytes: usize) -> *mut u8 {
         // A multiple of any system's page.
         const ALIGNMENT: usize = 1 << 16;
         let skipped = block.align_offset(ALIGNMENT);
-        let (start, len) = (block.wrapping_add(skipped), (bytes - skipped) / ALIGNMENT * ALIGNMENT);
+        let start = block.wrapping_add(skipped);
+        let len = (bytes - skipped) / ALIGNMENT * ALIGNMENT;
         // SAFETY: the pages lie within the block. A system that has no huge pages only returns an error.
         #[cfg(target_os = "linux")]
         unsafe {

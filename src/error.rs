@@ -123,7 +123,8 @@ impl RefUnwindSafe for Cause {}
 impl Error {
     #[cold]
     pub(crate) fn new(status: Status, message: impl Display) -> Self {
-        let (message, position) = (text(format_args!("{message}")), Position::default());
+        let message = text(format_args!("{message}"));
+        let position = Position::default();
         Self(Fault { status, message, advice: Vec::new(), position, cause: None }.into())
     }
 

@@ -10,7 +10,8 @@ use crate::random::Random;
 
 /// One pass of the vector lanes over up to 256 small templates of one K.
 pub fn lanes(templates: &[Template], with_ranks: bool) -> impl FnMut() -> bool + use<> {
-    let (mut bytes, mut lanes) = (Vec::new(), Lanes::default());
+    let mut bytes = Vec::new();
+    let mut lanes = Lanes::default();
     let packed: Vec<_> =
         templates.iter().map(|template| Packed::append(template, &mut bytes)).collect();
     move || {
@@ -33,7 +34,8 @@ pub fn validate(mut template: Template) -> impl FnMut() -> bool {
 
 /// The closure of one tile, on the first vertices past the seed.
 pub fn tile(template: &Template) -> impl FnMut() -> usize + use<> {
-    let (mut successors, mut tile) = (Buckets::default(), Tile::default());
+    let mut successors = Buckets::default();
+    let mut tile = Tile::default();
     successors
         .fill(template.n, template.mirrors().flat_map(|(v, set)| set.iter().map(move |&u| (u, v))));
     let roots: Vec<_> = template.mirrors().map(|(root, _)| root).take(TILE_COLUMNS).collect();
@@ -45,7 +47,8 @@ pub fn tile(template: &Template) -> impl FnMut() -> usize + use<> {
 
 /// The rank of a random square matrix whose rows have one to three ones.
 pub fn sparse_rank(side: usize) -> impl FnMut() -> usize {
-    let (mut random, mut eliminator) = (Random::new(0, 0), Eliminator::default());
+    let mut random = Random::new(0, 0);
+    let mut eliminator = Eliminator::default();
     let mut row = || {
         let first = random.below(side - 3) as u32;
         Vec::from_iter(first..=first + random.below(3) as u32)
@@ -56,7 +59,8 @@ pub fn sparse_rank(side: usize) -> impl FnMut() -> usize {
 
 /// The rank of a random square matrix, by each route that this build has.
 pub fn dense_ranks(side: usize) -> Vec<(&'static str, impl FnMut() -> usize)> {
-    let (mut random, mut matrix) = (Random::new(0, 0), BitMatrix::zeros(0, side));
+    let mut random = Random::new(0, 0);
+    let mut matrix = BitMatrix::zeros(0, side);
     (0..side).for_each(|_| _ = matrix.push_row((0..side).filter(|_| random.coin())));
     let routes = [
         ("words", BitMatrix::echelonize_by_words as fn(&mut BitMatrix) -> usize),

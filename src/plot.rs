@@ -143,7 +143,8 @@ impl Key {
         for (row, name) in self.names.chunks(self.columns()).enumerate() {
             for (column, name) in name.iter().enumerate() {
                 let pen = Pen(row * self.columns() + column);
-                let (x, y) = (KEY_MARGIN + self.column_width() * column as i32, middle_of(row));
+                let x = KEY_MARGIN + self.column_width() * column as i32;
+                let y = middle_of(row);
                 pen.line(area, vec![(x, y), (x + KEY_STROKE - 8, y)])?;
                 pen.marker(area, (x + KEY_STROKE / 2 - 4, y), false)?;
                 text(name, (x + KEY_STROKE, y))?;

@@ -59,7 +59,8 @@ impl Bits256 {
     /// Each word by itself.
     #[inline(always)]
     pub fn wrapping_sub_words(self, other: Self) -> Self {
-        let (a, b) = (self.words(), other.words());
+        let a = self.words();
+        let b = other.words();
         Self::new(std::array::from_fn(|word| a[word].wrapping_sub(b[word])))
     }
 
@@ -84,7 +85,8 @@ macro_rules! bitwise {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                let (a, b) = (self.words(), other.words());
+                let a = self.words();
+                let b = other.words();
                 Self::new([a[0] $op b[0], a[1] $op b[1], a[2] $op b[2], a[3] $op b[3]])
             }
         }
@@ -139,7 +141,8 @@ macro_rules! arithmetic {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                let (a, b) = (self.get(), other.get());
+                let a = self.get();
+                let b = other.get();
                 Self::new([a[0] $op b[0], a[1] $op b[1], a[2] $op b[2], a[3] $op b[3]])
             }
         }

@@ -31,7 +31,8 @@ impl Estimate {
     /// In percent, with Wilson's interval, which holds near 0 and 100 too.
     pub fn share(part: u64, all: u64) -> Option<Self> {
         let all = Some(all as f64).filter(|&all| all > 0.0)?;
-        let (share, weight) = (part as f64 / all, Z * Z / all);
+        let share = part as f64 / all;
+        let weight = Z * Z / all;
         let error = (weight * share * (1.0 - share) + weight * weight / 4.0).sqrt();
         let interval =
             [-error, error].map(|it| 100.0 * (share + weight / 2.0 + it) / (1.0 + weight));
@@ -43,7 +44,8 @@ impl Estimate {
         let logs = Vec::from_iter(points.iter().map(|(x, y)| (x.ln(), y.ln())));
         let len = logs.len() as f64;
         let sum = |of: &dyn Fn(f64, f64) -> f64| logs.iter().map(|&(x, y)| of(x, y)).sum::<f64>();
-        let (mean_x, mean_y) = (sum(&|x, _| x) / len, sum(&|_, y| y) / len);
+        let mean_x = sum(&|x, _| x) / len;
+        let mean_y = sum(&|_, y| y) / len;
         let spread = sum(&|x, _| (x - mean_x).powi(2));
         let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / spread;
         let residual = sum(&|x, y| (y - mean_y - slope * (x - mean_x)).powi(2)) / (len - 2.0);

@@ -35,7 +35,8 @@ pub fn random_instance(k: usize, n: usize, random: &mut Random) -> Instance {
 /// A template that shares no code with the generator. Mirrors repeat often, and a set of nearby
 /// vertices is made a clique by adding the edges that it lacks.
 pub fn tangled(k: usize, n: usize, random: &mut Random) -> Template {
-    let (mut sets, mut edges) = (Vec::<Vec<u32>>::new(), Vec::new());
+    let mut sets = Vec::<Vec<u32>>::new();
+    let mut edges = Vec::new();
     let reach = 2 + random.below(6);
     for vertex in k as u32..n as u32 {
         let mut set = match sets.len() {
@@ -63,8 +64,9 @@ pub fn tangled(k: usize, n: usize, random: &mut Random) -> Template {
 
 /// A template whose predecessors are any K of the last few vertices, or of all.
 pub fn loose(k: usize, n: usize, random: &mut Random) -> Template {
-    let (mut template, reach, rarity) =
-        (Template::empty(), k + 1 + random.below(n), 1 + random.below(8));
+    let mut template = Template::empty();
+    let reach = k + 1 + random.below(n);
+    let rarity = 1 + random.below(8);
     template.reset(k, n);
     template.has_cliques = false;
     for vertex in k as u32..n as u32 {

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from . import _native
 from ._columns import Columns, count_columns
 from ._files import Source, native_source
+from ._graphs import is_networkx, take
 from ._instance import Graph, Instance, _names, as_instance, with_exact_lengths
-from ._labels import is_networkx, number
+from ._measures import without_loops
 from ._types import CountFlags, GraphFlags, Unpack, Whole
 
 
@@ -88,8 +89,9 @@ def count_graphs(graphs: Iterable[Graph | str | bytes], k: Whole | None = None, 
     def convert(graph: Graph) -> object:
         if isinstance(graph, Instance):
             return as_instance(graph, k, None, None, False)._ordered
-        ends, vertices, labels = number(graph)
-        return ends, vertices, _names(labels)
+        given = take(graph).numbered
+        numbered, _ = without_loops(given, None) or (given, None)
+        return numbered.edges, numbered.vertices, _names(numbered.labels)
 
     return count_columns(*_native.count_graphs(graphs, convert, {"k": k, **flags}))
 

@@ -65,8 +65,8 @@ pub fn count_many<'py>(
     pruning: Py<PyAny>,
     flags: &Bound<PyDict>,
 ) -> Outcome<Table<'py>> {
-    let ([layers, sets, k], [_, edges, _]) =
-        (shape_of(py, &predecessors)?, shape_of(py, &pruning)?);
+    let [layers, sets, k] = shape_of(py, &predecessors)?;
+    let [_, edges, _] = shape_of(py, &pruning)?;
     let shape = ArrayShape { k, n: k.saturating_add(sets), edges };
     Plan::new(Flags::new(flags)?, Orders::Cliques)?.run(
         py,

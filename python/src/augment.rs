@@ -88,7 +88,9 @@ impl AugmentColumns {
     }
 
     fn into_dict(self, py: Python) -> PyResult<Bound<PyDict>> {
-        let (columns, [u, v], [u_atom, v_atom]) = (PyDict::new(py), self.labels, self.atoms);
+        let columns = PyDict::new(py);
+        let [u, v] = self.labels;
+        let [u_atom, v_atom] = self.atoms;
         columns.set_item("id", self.ids.into_array(py)?)?;
         columns.set_item("u", u.into_pyarray(py))?;
         columns.set_item("v", v.into_pyarray(py))?;

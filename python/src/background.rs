@@ -43,7 +43,8 @@ impl<T: Send + 'static> Background<T> {
         let pool = pool.map_err(|cause| {
             Failure::new(Status::TooLarge, format!("cannot start the threads: {cause}"))
         })?;
-        let ((sender, items), cancel) = (mpsc::sync_channel(0), options.cancel.clone());
+        let (sender, items) = mpsc::sync_channel(0);
+        let cancel = options.cancel.clone();
         pool.spawn(move || {
             let deliver = |item| match sender.send(Ok(item)) {
                 Ok(()) => ControlFlow::Continue(()),

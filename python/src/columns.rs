@@ -36,7 +36,8 @@ impl Texts {
         const MOST_PADDING: usize = 16;
         let starts = [0].iter().chain(&self.ends);
         let texts = starts.zip(&self.ends).map(|(&start, &end)| &self.text[start..end]);
-        let (rows, width) = (self.ends.len(), texts.clone().map(str::len).fold(1, usize::max));
+        let rows = self.ends.len();
+        let width = texts.clone().map(str::len).fold(1, usize::max);
         if rows.saturating_mul(width) > MOST_PADDING * (rows + self.text.len()) {
             return py.import("numpy")?.call_method1("array", (PyList::new(py, texts)?, "object"));
         }
@@ -103,7 +104,8 @@ impl Verdicts {
     }
 
     pub fn add_to(mut self, columns: &Bound<PyDict>) -> PyResult<()> {
-        let (py, mut verdicts) = (columns.py(), vec![(Status::Ok, ""); self.code_of.len() + 1]);
+        let py = columns.py();
+        let mut verdicts = vec![(Status::Ok, ""); self.code_of.len() + 1];
         self.code_of
             .iter()
             .for_each(|((status, message), &code)| verdicts[code as usize] = (*status, message));
@@ -113,7 +115,8 @@ impl Verdicts {
         )?;
         let messages = PyList::new(py, verdicts.iter().map(|verdict| verdict.1))?;
         self.codes.resize(if self.codes.is_empty() { 1 } else { self.rows }, 0);
-        let (numpy, codes) = (py.import("numpy")?, self.codes.into_pyarray(py));
+        let numpy = py.import("numpy")?;
+        let codes = self.codes.into_pyarray(py);
         for (name, texts) in [("status", statuses), ("message", messages)] {
             let column = numpy.call_method1("array", (texts, "object"))?.get_item(&codes)?;
             columns.set_item(name, numpy.call_method1("broadcast_to", (column, self.rows))?)?;

@@ -25,7 +25,8 @@ impl Failure {
 
     /// With its number, Python chooses the subclass, such as `PermissionError`.
     pub fn of_file(name: impl ToString, cause: &io::Error) -> Self {
-        let (name, text) = (name.to_string(), cause.to_string());
+        let name = name.to_string();
+        let text = cause.to_string();
         let reason = text.split(" (os error").next().unwrap_or_default().to_owned();
         Self(match cause.raw_os_error() {
             Some(number) if cfg!(unix) => PyOSError::new_err((number, reason, name)),

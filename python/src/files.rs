@@ -59,11 +59,13 @@ impl Pieces {
             rows => rows,
         };
         let mut flags = Flags::new(flags)?;
-        let (batch, method) = (batch(source, &mut flags, Default::default())?, flags.method()?);
+        let batch = batch(source, &mut flags, Default::default())?;
+        let method = flags.method()?;
         flags.finish()?;
         let pieces = Background::start(&batch.run.clone(), move |deliver| {
-            let (mut piece, orders, mut room) =
-                (Counts::new(batch.read.orders), batch.read.orders, Ok(()));
+            let mut piece = Counts::new(batch.read.orders);
+            let orders = batch.read.orders;
+            let mut room = Ok(());
             // A full piece waits for the next row, so that the last is never empty and has the notes.
             let summary = batch.count_each(method, |row| {
                 if piece.rows() == rows {
@@ -111,7 +113,8 @@ impl Instances {
         let batch = batch(source, &mut flags, (Intervals::Keep, Orders::Any))?;
         flags.finish()?;
         let lists = Background::start(&batch.run.clone(), move |deliver| {
-            let (mut list, mut edges) = (Vec::new(), 0);
+            let mut list = Vec::new();
+            let mut edges = 0;
             let copy = |ordered: &ddgp::Ordered| Ok(ordered.clone());
             let summary = batch.map(copy, |_, read| {
                 edges += 1 + read.as_ref().map_or(0, edge_count);
@@ -154,7 +157,8 @@ pub struct Writer {
 impl Writer {
     #[new]
     fn new(path: PathBuf, hidden: PathBuf) -> Outcome<Self> {
-        let (format, name) = (format_of(&path)?, path.display().to_string());
+        let format = format_of(&path)?;
+        let name = path.display().to_string();
         let file = File::create_new(hidden).map_err(|cause| Failure::of_file(&name, &cause))?;
         Ok(Self {
             file: Mutex::new(Some(ddgp::Writer::new(BufWriter::new(file), format))).into(),
@@ -163,8 +167,9 @@ impl Writer {
     }
 
     fn write(&self, py: Python, ordered: &Ordered) -> Outcome {
-        let (file, ordered, name) =
-            (Arc::clone(&self.file), Arc::clone(&ordered.0), self.name.clone());
+        let file = Arc::clone(&self.file);
+        let ordered = Arc::clone(&ordered.0);
+        let name = self.name.clone();
         run_linear(py, edge_count(&ordered), move || match file.lock().as_deref_mut() {
             Ok(Some(file)) => {
                 file.write_ordered(&ordered).map_err(|error| Failure::of_writer(name, error))

@@ -112,8 +112,9 @@ pub fn generate(py: Python, flags: &Bound<PyDict>, index: u64) -> Outcome<Ordere
 
 #[pyfunction]
 pub fn generate_file(py: Python, flags: &Bound<PyDict>, path: PathBuf) -> Outcome {
-    let ((mut recipe, count), format, options) =
-        (recipe(flags)?, format_of(&path)?, RunOptions::default());
+    let (mut recipe, count) = recipe(flags)?;
+    let format = format_of(&path)?;
+    let options = RunOptions::default();
     recipe.distances |= format == Format::DistanceList;
     run(py, &options.clone(), move || {
         Ok(batch::generate(&recipe, count, format, &options, Output::file(path)).map(drop)?)
@@ -126,8 +127,10 @@ pub fn generate_arrays<'py>(
     py: Python<'py>,
     flags: &Bound<PyDict>,
 ) -> Outcome<Bound<'py, PyTuple>> {
-    let ((recipe, count), mut batch) = (recipe(flags)?, Batch::default());
-    let (k, n) = (recipe.k, *recipe.n.end());
+    let (recipe, count) = recipe(flags)?;
+    let mut batch = Batch::default();
+    let k = recipe.k;
+    let n = *recipe.n.end();
     if *recipe.n.start() != n || recipe.family == Family::Sensor {
         return Err(Failure::new(
             Status::Invalid,
@@ -137,9 +140,11 @@ pub fn generate_arrays<'py>(
     (batch.read.orders, batch.read.intervals) = (Orders::Any, Intervals::Keep);
     batch.push_recipe(recipe, count);
     let [sets, ends, edges] = run(py, &batch.run.clone(), move || {
-        let (mut arrays, mut outcome) = (<[Vec<i64>; 3]>::default(), Ok(()));
+        let mut arrays = <[Vec<i64>; 3]>::default();
+        let mut outcome = Ok(());
         let mut append = |ordered: ddgp::Ordered| -> Outcome {
-            let ([sets, ends, edges], pruning) = (&mut arrays, ordered.pruning_edges());
+            let [sets, ends, edges] = &mut arrays;
+            let pruning = ordered.pruning_edges();
             let room = sets
                 .try_reserve(k * n)
                 .and(ends.try_reserve(2 * pruning.len()))
@@ -159,7 +164,8 @@ pub fn generate_arrays<'py>(
         outcome?;
         Ok(visited.map(|_| arrays)?)
     })?;
-    let (instances, all_edges) = (edges.len(), ends.len() / 2);
+    let instances = edges.len();
+    let all_edges = ends.len() / 2;
     let arrays = [
         shaped(py, sets, &[instances, n - k, k])?,
         shaped(py, ends, &[all_edges, 2])?,
@@ -172,7 +178,8 @@ pub fn generate_arrays<'py>(
 #[pyfunction]
 pub fn census(py: Python, flags: &Bound<PyDict>) -> Outcome<(String, String, usize)> {
     let mut flags = Flags::new(flags)?;
-    let (mut census, options) = (combinations(&mut flags)?, flags.run_options()?);
+    let mut census = combinations(&mut flags)?;
+    let options = flags.run_options()?;
     census.keep = flags.take("keep", plain::<PathBuf>)?.map(Keep::new);
     if let Some(keep) = &mut census.keep {
         flags.set(&mut keep.conditions, "keep_if", |value| several(value, condition))?;

@@ -77,7 +77,8 @@ pub struct Augmenter {
 
 impl Augmenter {
     pub fn augment(&mut self, instance: &Instance, choice: EdgeChoice) -> Result<&Augmentation> {
-        let (template, points) = (&instance.template, instance.points());
+        let template = &instance.template;
+        let points = instance.points();
         if !template.has_cliques {
             bail!(NoOrder, "augmenting needs an order whose predecessor sets are cliques");
         }

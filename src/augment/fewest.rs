@@ -44,7 +44,8 @@ fn connect_branches(links: &mut Vec<LeafLink>, nodes: usize) {
     one_of_each.sort_unstable_by_key(|&(group, index)| (!has_spare[group], group, index));
     one_of_each.dedup_by_key(|&mut (group, _)| group);
 
-    let (anchor, mut spare) = (links[one_of_each[0].1][0], spare.into_iter());
+    let anchor = links[one_of_each[0].1][0];
+    let mut spare = spare.into_iter();
     for &(_, joining) in &one_of_each[1..] {
         let [c, d] = links[joining];
         match spare.next() {

@@ -36,9 +36,11 @@ impl PartTree {
     /// `innermost` is from the sweep, which found two pieces or more.
     pub fn new(template: &Template, innermost: &[u32]) -> Self {
         let is_piece = |&(first, _): &(u32, &[u32])| innermost[first as usize] == first;
-        let (pieces, seed) = (template.mirrors().filter(is_piece), 0..template.k as u32);
+        let pieces = template.mirrors().filter(is_piece);
+        let seed = 0..template.k as u32;
         let on_seed = pieces.clone().filter(|(_, mirror)| seed.contains(&mirror[template.k - 1]));
-        let (mut tree, mut node_of_piece) = (Self::default(), vec![0; template.n]);
+        let mut tree = Self::default();
+        let mut node_of_piece = vec![0; template.n];
         let mut node_of_mirror = HashMap::new();
         // With a single piece on it, the seed separates nothing and belongs to that part. If that is
         // a leaf, its vertex must be off the next piece's mirror.
@@ -75,7 +77,8 @@ impl PartTree {
         let centre = leaves_below.iter().rposition(|&below| 2 * below > total).unwrap_or(0);
 
         // Each subtree takes a run of places. All that is not below the centre is the branch 0.
-        let (mut around, mut next_place) = (vec![Leaf::default(); total], vec![0; nodes]);
+        let mut around = vec![Leaf::default(); total];
+        let mut next_place = vec![0; nodes];
         let mut branches = vec![0; nodes];
         for node in 0..nodes {
             if node > 0 {

@@ -45,7 +45,8 @@ impl UniqueShare {
         let most = cutoffs.next_back().unwrap_or(least);
         let range = [most - least, most, 1.0].into_iter().find(|&range| range > 0.0);
         let margin = MARGIN * range.unwrap_or_default();
-        let (from, to) = ((least - margin).max(0.0), most + margin);
+        let from = (least - margin).max(0.0);
+        let to = most + margin;
 
         let plural = if total == 1 { "" } else { "s" };
         let noun = if self.has_others || total == 0 { "instance" } else { "backbone fragment" };

@@ -69,11 +69,7 @@ impl ClosestPairs {
         if pieces <= UNIQUE {
             return Ok(());
         }
-        unrolled(
-            template.k,
-            #[inline(always)]
-            |k| self.tree.build(points, k),
-        );
+        unrolled!(template.k, |k| self.tree.build(points, k));
         self.queue.clear();
         self.enqueue([CellTree::ROOT; 2]);
         let mut steps = 0;
@@ -90,11 +86,8 @@ impl ClosestPairs {
             }
             steps += 1;
             if !self.is_rigid(cells, sweep) && !self.split(cells) {
-                let closest = unrolled(
-                    template.k,
-                    #[inline(always)]
-                    |k| self.closest_open_pair(cells, template, points, k, sweep),
-                );
+                let closest = unrolled!(template.k, |k| self
+                    .closest_open_pair(cells, template, points, k, sweep));
                 self.queue
                     .extend(closest.map(|turn| Reverse(Waiting { turn, is_pair: true, cells })));
             }
@@ -156,7 +149,8 @@ impl ClosestPairs {
         self.pieces.extend(seconds.iter().map(|&vertex| sweep.piece_of(vertex)));
         let mut closest: Option<PairTurn> = None;
         for &a in firsts {
-            let (piece_of_a, at_a) = (sweep.piece_of(a), point(points, k, a));
+            let piece_of_a = sweep.piece_of(a);
+            let at_a = point(points, k, a);
             for (&b, &piece_of_b) in seconds.iter().zip(&self.pieces) {
                 if piece_of_a == piece_of_b {
                     continue;

@@ -17,8 +17,7 @@ const ARRAY_BINS: usize = 4096;
 pub struct Summary {
     pub(super) tally: Tally,
     pub(crate) layout: Layout,
-    /// How many the system failed to open or read.
-    pub(crate) failed_inputs: usize,
+    pub(super) failed_inputs: usize,
 }
 
 /// What every shard of a run finds when it lists the inputs.
@@ -186,6 +185,11 @@ impl Summary {
     /// Shards that differ in it did not divide the same files.
     pub fn input_bytes(&self) -> Option<u64> {
         self.layout.bytes
+    }
+
+    /// The inputs that the system failed to open or read. Unlike damage, that may pass.
+    pub fn failed_inputs(&self) -> u64 {
+        self.failed_inputs as u64
     }
 
     /// The paths of the batch that lead nowhere or to an empty folder. Only one shard has the row of

@@ -55,8 +55,8 @@ impl Verifier<'_> {
                 .map(|found| (found.clone(), found.mismatch()));
         }
         let found = verify(instance, self.options)?;
-        let (bounds, real) =
-            (Count { log2_count: found.log2_count, ranks: None }.into(), found.enumerated);
+        let bounds = Count { log2_count: found.log2_count, ranks: None }.into();
+        let real = found.enumerated;
         // With cliques, the field that the points come from makes no difference.
         Ok((
             BoundsVerification {
@@ -76,7 +76,8 @@ impl Worker for Verifier<'_> {
         let cell = |number: Option<u64>| number.map_or(String::new(), |number| number.to_string());
         let last_cells = match loaded.and_then(|instance| self.verify(instance)) {
             Ok((BoundsVerification { bounds, real, complex }, mismatch)) => {
-                let (Template { k, n, .. }, count) = (&loaded.buffer.template, bounds.count());
+                let Template { k, n, .. } = &loaded.buffer.template;
+                let count = bounds.count();
                 loaded.id().push_to(&mut parcel.results.rows);
                 let log2_count = cell(count.map(|count| count.log2_count as u64));
                 push_format(&mut parcel.results.rows, format_args!(",{k},{n},{log2_count},{real}"));

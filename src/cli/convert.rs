@@ -25,10 +25,8 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(mut self) -> Outcome {
-        let (batch, format) = (
-            self.inputs.batch_with(Intervals::Keep, Orders::Any),
-            self.destination.format(self.format, None)?,
-        );
+        let batch = self.inputs.batch_with(Intervals::Keep, Orders::Any);
+        let format = self.destination.format(self.format, None)?;
         if let Some(pick) = self.choice.pick() {
             let instance = batch.convert_picked(&pick, format, self.destination.output())?;
             instance.left_out().into_iter().for_each(report::say);

@@ -46,7 +46,8 @@ pub struct Generate {
 impl Generate {
     pub fn run(mut self) -> Outcome {
         let format = self.destination.format(self.format, Some(Format::Binary))?;
-        let (mut recipe, mut options) = (self.draw.recipe(&[self.family])?, self.threads.options());
+        let mut recipe = self.draw.recipe(&[self.family])?;
+        let mut options = self.threads.options();
         (recipe.k, recipe.n, recipe.pruning) = (self.k, self.n, self.pruning);
         recipe.distances |= format == Format::DistanceList;
         options.shard = self.shard.unwrap_or_default();

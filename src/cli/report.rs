@@ -78,10 +78,8 @@ fn show_bar(progress: &Progress, ended: &mpsc::Receiver<()>, start: Instant) {
 
 /// `done` leaves out what an earlier run did before this one resumed it.
 fn describe(summary: &Summary, done: u64, seconds: f64) -> String {
-    let (instances, errors) = (
-        some(summary.instances(), "instance"),
-        some(summary.failures() - summary.bounded(), "error"),
-    );
+    let instances = some(summary.instances(), "instance");
+    let errors = some(summary.failures() - summary.bounded(), "error");
     let mut lines = Vec::from_iter(
         summary.skipped().map(|file| format!("skipped {}", file.replace('\n', "?"))),
     );
@@ -92,8 +90,8 @@ fn describe(summary: &Summary, done: u64, seconds: f64) -> String {
     if done < summary.instances() {
         lines.push(format!("resumed after {}", some(summary.instances() - done, "instance")));
     }
-    if summary.failed_inputs > 0 {
-        let inputs = some(summary.failed_inputs as u64, "input");
+    if summary.failed_inputs() > 0 {
+        let inputs = some(summary.failed_inputs(), "input");
         lines.push(format!("incomplete: the system failed to read {inputs}"));
     }
     if summary.skipped_files() > 0 {

@@ -109,11 +109,7 @@ impl Branching {
             (Joining::UnlessItBranches, std::mem::take(&mut self.branches)),
         ]
         .map(|(joining, mut has_k)| {
-            unrolled(
-                template.k,
-                #[inline(always)]
-                |k| self.eliminate(k, template, joining, &mut has_k),
-            );
+            unrolled!(template.k, |k| self.eliminate(k, template, joining, &mut has_k));
             has_k
         });
         let total = |flags: &[bool]| flags.iter().filter(|&&flag| flag).count();
@@ -146,7 +142,8 @@ impl Branching {
         has_k: &mut Vec<bool>,
     ) {
         let Self { later_neighbours, groups, records, touched, merged, parents, .. } = self;
-        let (n, width) = (template.n, BOUNDARY + k + 1);
+        let n = template.n;
+        let width = BOUNDARY + k + 1;
         let mut pruning = template.pruning.iter().rev().peekable();
         groups.reset(n);
         records.resize(n * width, NOBODY);
@@ -171,7 +168,8 @@ impl Branching {
                 insert(lowest, lower);
             }
             touched.clear();
-            let (mut size, mut largest) = (1, (1, vertex));
+            let mut size = 1;
+            let mut largest = (1, vertex);
             for &later in &later_neighbours[vertex as usize] {
                 let group = groups.root(later);
                 let record = &mut records[group as usize * width..][..width];

@@ -34,11 +34,7 @@ impl Grouper {
         self.pairs.clear();
         let mut factor = SCRAMBLE;
         while self.seekers.len() > 1 {
-            unrolled(
-                context.template.k,
-                #[inline(always)]
-                |k| self.pair_up(k, context, factor),
-            );
+            unrolled!(context.template.k, |k| self.pair_up(k, context, factor));
             factor = factor.wrapping_mul(SCRAMBLE);
         }
         self.pairs.sort_unstable();
@@ -73,8 +69,10 @@ impl Grouper {
             seekers.len(),
             |index| found[index] != seekers[index],
             |index| {
-                let (first, root) = (found[index], seekers[index]);
-                let (own, other) = (key(root), key(first));
+                let first = found[index];
+                let root = seekers[index];
+                let own = key(root);
+                let other = key(first);
                 match own.1.iter().zip(other.1).fold(own.0 == other.0, |all, (a, b)| all & (a == b))
                 {
                     true => pairs.push(u64::from(first) << 32 | u64::from(root)),

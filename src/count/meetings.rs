@@ -47,7 +47,8 @@ impl Meetings {
                     prefetch(context.innermost, member as usize);
                 }
             }
-            let (is_entry, is_root) = (context.is_entry(vertex), is_root[vertex as usize]);
+            let is_entry = context.is_entry(vertex);
+            let is_root = is_root[vertex as usize];
             let inherited = node_of[template.top(vertex) as usize];
             if !(context.has(vertex, KNOT) | is_root) {
                 node_of[vertex as usize] = select_unpredictable(is_entry, NO_NODE, inherited);

@@ -173,7 +173,8 @@ impl Matrices {
                 row.clear();
                 row.extend(of_mirror[mirror].iter().filter(|&&column| {
                     let mask = masks.row(column as usize);
-                    let (moves_a, moves_b) = (bit(mask, a as usize), bit(mask, b as usize));
+                    let moves_a = bit(mask, a as usize);
+                    let moves_b = bit(mask, b as usize);
                     moves_a != moves_b && !clique.contains(if moves_a { &b } else { &a })
                 }));
                 if !row.is_empty() {
@@ -260,7 +261,8 @@ impl Matrices {
     pub fn shift_basis(&self) -> Vec<Vec<u32>> {
         // Row g is (violations of g, mask of g). In echelon form, the rows that start in the
         // second part span the masks of the combinations that violate nothing.
-        let (violations, constrained) = (self.violations.len(), self.constrained());
+        let violations = self.violations.len();
+        let constrained = self.constrained();
         let mut combined = BitMatrix::zeros(self.generators.len(), violations + constrained.len());
         for (position, row) in self.v.rows().chain(self.m.rows()).enumerate() {
             row.iter().for_each(|&generator| flip(combined.row_mut(generator as usize), position));

@@ -59,10 +59,12 @@ impl Reflections {
         let mut size = vec![1; template.n];
         (1..template.n).rev().for_each(|vertex| size[owner(vertex as u32)] += size[vertex]);
 
-        let (mut runs, mut pieces) = (vec![0; template.n], Vec::new());
+        let mut runs = vec![0; template.n];
+        let mut pieces = Vec::new();
         let mut next_place = vec![1; template.n];
         for vertex in 1..template.n as u32 {
-            let (place, len) = (next_place[owner(vertex)], size[vertex as usize]);
+            let place = next_place[owner(vertex)];
+            let len = size[vertex as usize];
             next_place[owner(vertex)] += len;
             next_place[vertex as usize] = place + 1;
             runs[place as usize] = vertex;

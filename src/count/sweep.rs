@@ -69,7 +69,8 @@ impl Sweep {
         let mut removed = 0;
         let (mut low, mut high) = (pieces.root(lower), pieces.root(upper));
         while low != high {
-            let (low_hook, high_hook) = (hook(low), hook(high));
+            let low_hook = hook(low);
+            let high_hook = hook(high);
             if low_hook > high_hook {
                 pieces.link(low, low_hook - 1);
                 low = pieces.root(low_hook - 1);
@@ -89,7 +90,8 @@ impl Sweep {
     }
 
     fn fetch_paths(&self, template: &Template, edges: &[[u32; 2]]) {
-        let (k, sets) = (template.k, &template.predecessors);
+        let k = template.k;
+        let sets = &template.predecessors;
         let top_place = |vertex: u32| (vertex as usize).saturating_sub(k) * k + k - 1;
         let mut ends = [[OUTSIDE; 2]; EDGES_AHEAD];
         ends[..edges.len()].copy_from_slice(edges);

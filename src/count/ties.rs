@@ -43,16 +43,9 @@ impl TieFinder {
             return;
         }
         if all_share && self.tiles.len() <= FEW_TILES && context.template.n <= FEW_VERTICES {
-            vectorized(
-                #[inline(always)]
-                || {
-                    unrolled(
-                        context.template.k,
-                        #[inline(always)]
-                        |k| self.close_all_feeders(k, context, groups),
-                    )
-                },
-            );
+            vectorized!({
+                unrolled!(context.template.k, |k| self.close_all_feeders(k, context, groups))
+            });
             return tied.append(&mut self.columns.tied);
         }
         self.meetings.contract(context, groups.items());

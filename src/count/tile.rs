@@ -43,27 +43,25 @@ impl Tile {
         successors: &Buckets<u32>,
         mut keep: impl FnMut(Bits256) -> Bits256,
     ) {
-        let (signatures, frontier) = (&mut self.signatures[..], &mut self.frontier[..]);
-        vectorized(
-            #[inline(always)]
-            || {
-                for word in 0..frontier.len() {
-                    while frontier[word] != 0 {
-                        let node = word * 64 + frontier[word].trailing_zeros() as usize;
-                        frontier[word] &= frontier[word] - 1;
-                        self.reached.push(node as u32);
-                        let inherited = keep(signatures[node]);
-                        if inherited.is_zero() {
-                            continue;
-                        }
-                        for &successor in &successors[node] {
-                            frontier[successor as usize / 64] |= 1 << (successor % 64);
-                            signatures[successor as usize] |= inherited;
-                        }
+        let signatures = &mut self.signatures[..];
+        let frontier = &mut self.frontier[..];
+        vectorized!({
+            for word in 0..frontier.len() {
+                while frontier[word] != 0 {
+                    let node = word * 64 + frontier[word].trailing_zeros() as usize;
+                    frontier[word] &= frontier[word] - 1;
+                    self.reached.push(node as u32);
+                    let inherited = keep(signatures[node]);
+                    if inherited.is_zero() {
+                        continue;
+                    }
+                    for &successor in &successors[node] {
+                        frontier[successor as usize / 64] |= 1 << (successor % 64);
+                        signatures[successor as usize] |= inherited;
                     }
                 }
-            },
-        );
+            }
+        });
     }
 
     /// The union of the cones, ascending.

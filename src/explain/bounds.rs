@@ -86,8 +86,8 @@ impl<'a> BoundsExplanation<'a> {
     }
 
     fn summary(&self) -> String {
-        let (template, CountBounds { log2_at_least, log2_at_most, .. }) =
-            (&self.instance.template, self.bounds);
+        let template = &self.instance.template;
+        let CountBounds { log2_at_least, log2_at_most, .. } = self.bounds;
         let sizes =
             format!("K = {}, n = {}, {} edges", template.k, template.n, template.edge_count());
         match self.bounds.count() {
@@ -99,7 +99,8 @@ impl<'a> BoundsExplanation<'a> {
     }
 
     fn write_text(&self, out: &mut String) -> fmt::Result {
-        let (instance, template) = (self.instance, &self.instance.template);
+        let instance = self.instance;
+        let template = &self.instance.template;
         let and_more = |out: &mut String, all: usize| match all {
             0 => writeln!(out, "  none"),
             1..=MOST_LISTED => Ok(()),
@@ -136,7 +137,8 @@ impl<'a> BoundsExplanation<'a> {
     }
 
     fn json(&self) -> serde_json::Value {
-        let (instance, template) = (self.instance, &self.instance.template);
+        let instance = self.instance;
+        let template = &self.instance.template;
         let placed = |vertex| {
             let from = instance.sorted_labels(template.predecessors(vertex));
             json!({"vertex": instance.label(vertex), "from": from})
@@ -157,8 +159,10 @@ impl<'a> BoundsExplanation<'a> {
 
     /// The vertices along their order: few of them with their edges as arcs, and many as a strip.
     fn draw(&self, out: &mut String) -> fmt::Result {
-        let (template, inner) = (&self.instance.template, WIDTH - 2.0 * MARGIN);
-        let (step, is_small) = (inner / template.n as f64, template.n <= MOST_DRAWN);
+        let template = &self.instance.template;
+        let inner = WIDTH - 2.0 * MARGIN;
+        let step = inner / template.n as f64;
+        let is_small = template.n <= MOST_DRAWN;
         let x = |vertex: u32| MARGIN + step * (f64::from(vertex) + 0.5);
         let line = if is_small { TOP + ARCS + 10.0 } else { TOP };
         let key = [
@@ -169,8 +173,11 @@ impl<'a> BoundsExplanation<'a> {
         svg::start(out, line + 60.0, [&self.instance.title(), &self.summary()], key)?;
         if is_small {
             for [a, b] in template.edges() {
-                let (from, to, colour) = (x(a), x(b), self.colour(&[b]));
-                let (half, rise) = ((to - from) / 2.0, ARCS * ((to - from) / inner).sqrt());
+                let from = x(a);
+                let to = x(b);
+                let colour = self.colour(&[b]);
+                let half = (to - from) / 2.0;
+                let rise = ARCS * ((to - from) / inner).sqrt();
                 let arc =
                     format_args!("M{from:.1} {line}A{half:.1} {rise:.1} 0 0 1 {to:.1} {line}");
                 writeln!(out, r#"<path d="{arc}" fill="none" stroke="{colour}"/>"#)?;
@@ -178,7 +185,8 @@ impl<'a> BoundsExplanation<'a> {
         }
         let vertices = Vec::from_iter(0..template.n as u32);
         for run in vertices.chunks((1.0 / step).ceil() as usize) {
-            let (left, width) = (x(run[0]) - step.min(SIDE) / 2.0, step * run.len() as f64);
+            let left = x(run[0]) - step.min(SIDE) / 2.0;
+            let width = step * run.len() as f64;
             svg::rectangle(out, [left, line], [width.min(SIDE), SIDE], self.colour(run))?;
         }
         for &vertex in vertices.iter().step_by(if is_small { 1 } else { template.n / STRIP_NAMES })

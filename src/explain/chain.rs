@@ -20,7 +20,8 @@ const MOST_ARCS: usize = 4000;
 impl Explanation<'_> {
     pub(super) fn draw_chain(&self, out: &mut String) -> Result {
         let reflections: Vec<_> = self.listed(MOST_ROWS).collect();
-        let (axis, n) = (TOP + ARCS, self.instance.template.n);
+        let axis = TOP + ARCS;
+        let n = self.instance.template.n;
         let height = axis + 34.0 + ROW * reflections.len() as f64 + MARGIN;
         self.start_picture(height, out)?;
         self.draw_pruning(axis, out)?;
@@ -30,7 +31,8 @@ impl Explanation<'_> {
             text(out, [x, axis + 19.0], AXIS_NAME, &self.instance.name(vertex))?;
         }
         for (index, reflection) in reflections.iter().enumerate() {
-            let (y, mirror) = (axis + 34.0 + ROW * index as f64, self.mirror(reflection.first));
+            let y = axis + 34.0 + ROW * index as f64;
+            let mirror = self.mirror(reflection.first);
             let name = match self.atoms(&[reflection.first]) {
                 Some(atom) => format!("{} ({})", self.instance.name(reflection.first), atom[0]),
                 None => self.instance.name(reflection.first),
@@ -87,7 +89,8 @@ impl Explanation<'_> {
         let opacity = (12.0 / (arcs.len().min(MOST_ARCS) as f64).sqrt()).min(2.4) / 3.0;
         writeln!(out, r#"<g fill="none" stroke="{PRUNING}" stroke-opacity="{opacity:.2}">"#)?;
         for [a, b] in arcs.iter().step_by(arcs.len().div_ceil(MOST_ARCS).max(1)) {
-            let (span, rise) = (b - a, 2.0 * ARCS * (f64::from(b - a + 1) / TRACK).sqrt());
+            let span = b - a;
+            let rise = 2.0 * ARCS * (f64::from(b - a + 1) / TRACK).sqrt();
             writeln!(
                 out,
                 r#"<path d="M{a} {axis}q{} {:.0} {span} 0"/>"#,

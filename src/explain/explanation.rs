@@ -34,7 +34,8 @@ pub struct Explanation<'a> {
 impl<'a> Explanation<'a> {
     /// Counts the instance and finds its reflections.
     pub fn new(instance: &'a Instance) -> Self {
-        let (template, mut structured) = (&instance.template, Structured::default());
+        let template = &instance.template;
+        let mut structured = Structured::default();
         let count = structured.count(template, &mut Sweep::default());
         let reflections = Reflections::new(template);
         Self {

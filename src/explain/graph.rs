@@ -25,10 +25,8 @@ impl Explanation<'_> {
         let height = TOP + panel_height * panels.len().div_ceil(columns) as f64 + MARGIN;
         self.start_picture(height, out)?;
         for (index, reflection) in panels.into_iter().enumerate() {
-            let (x, y) = (
-                MARGIN + width * (index % columns) as f64,
-                TOP + panel_height * (index / columns) as f64,
-            );
+            let x = MARGIN + width * (index % columns) as f64;
+            let y = TOP + panel_height * (index / columns) as f64;
             if let Some(Reflection { first, .. }) = reflection {
                 let caption =
                     format!("{}. across {}", index + 1, self.instance.set(self.mirror(first)));

@@ -58,7 +58,8 @@ impl Drawing {
             Vec::from_iter((0..n).map(|_| [(); 2].map(|()| random.between(-1.0, 1.0))));
         for reach in (0..ROUNDS).map(|round| FIRST_REACH * SHRINKING.powi(round)) {
             for vertex in 0..n {
-                let (before, old) = (self.cost(&points, vertex), points[vertex]);
+                let before = self.cost(&points, vertex);
+                let old = points[vertex];
                 points[vertex] = old.map(|x| x + random.between(-reach, reach));
                 if self.cost(&points, vertex) > before {
                     points[vertex] = old;
@@ -102,7 +103,8 @@ pub fn fit(points: &mut [Point], width: f64) -> f64 {
     };
     let angles = (0..90).map(|step| TAU * f64::from(step) / 180.0);
     let up = angles.min_by(|&a, &b| extent(a).1.total_cmp(&extent(b).1)).unwrap_or(0.0);
-    let (right, (top, height)) = (up - TAU / 4.0, extent(up));
+    let right = up - TAU / 4.0;
+    let (top, height) = extent(up);
     let (left, breadth) = extent(right);
     let scale = (width / breadth).min(LARGEST_SCALE);
     for point in points {

@@ -36,7 +36,8 @@ impl<'a> MatrixMarket<'a> {
 
     /// Names the rows in comments, and counts them.
     fn write_row_names(&self, f: &mut fmt::Formatter<'_>) -> Result<usize, fmt::Error> {
-        let (Self { explanation, assembly, m }, mut number) = (self, 0);
+        let Self { explanation, assembly, m } = self;
+        let mut number = 0;
         for (part, words) in self.parts().iter().enumerate() {
             for (row, _) in rows(words) {
                 number += 1;
@@ -51,8 +52,9 @@ impl<'a> MatrixMarket<'a> {
     }
 
     fn write_entries(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut lines, mut row_digits, mut column_digits) =
-            (String::new(), itoa::Buffer::new(), itoa::Buffer::new());
+        let mut lines = String::new();
+        let mut row_digits = itoa::Buffer::new();
+        let mut column_digits = itoa::Buffer::new();
         for (number, (_, columns)) in (1u64..).zip(self.parts().iter().flat_map(rows)) {
             let number = row_digits.format(number);
             lines.clear();
@@ -68,7 +70,8 @@ impl<'a> MatrixMarket<'a> {
 impl Display for MatrixMarket<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "%%MatrixMarket matrix coordinate pattern general")?;
-        let (rows, generators) = (self.write_row_names(f)?, &self.assembly.generators);
+        let rows = self.write_row_names(f)?;
+        let generators = &self.assembly.generators;
         for (column, &mirror) in generators.mirror_of.iter().enumerate() {
             let root = generators.constrained.get(column).copied();
             let name = self.explanation.generator_name(root, mirror as usize);

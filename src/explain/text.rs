@@ -12,7 +12,8 @@ const MOST_REFLECTIONS: usize = 1000;
 
 impl Explanation<'_> {
     pub(super) fn write_text(&self, out: &mut String) -> Result {
-        let (ranks, seed) = (self.ranks, Vec::from_iter(0..self.instance.template.k as u32));
+        let ranks = self.ranks;
+        let seed = Vec::from_iter(0..self.instance.template.k as u32);
         writeln!(out, "{}: {}\n", self.instance.title(), self.sizes())?;
         writeln!(out, "seed = {}", self.instance.set(&seed))?;
         writeln!(out, "L    = {}", self.instance.set(&self.relevant))?;
@@ -61,8 +62,8 @@ impl Explanation<'_> {
         let mut violations =
             vec![["generator", "violated edges", "mirror label"].map(String::from).to_vec()];
         for ((column, generator), name) in (0..).zip(matrices.generators()).zip(names) {
-            let (label, clique) =
-                (format!("C{}", generator.mirror), &matrices.mirrors()[generator.mirror]);
+            let label = format!("C{}", generator.mirror);
+            let clique = &matrices.mirrors()[generator.mirror];
             supports.push(vec![
                 name.clone(),
                 self.instance.set(&generator.support),
@@ -88,7 +89,8 @@ impl Explanation<'_> {
         let mut shown = 0;
         for reflection in self.listed(MOST_REFLECTIONS) {
             shown += 1;
-            let (mirror, moved) = (self.mirror(reflection.first), reflection.moved);
+            let mirror = self.mirror(reflection.first);
+            let moved = reflection.moved;
             writeln!(
                 out,
                 "  {shown}. across {} moves {}",

@@ -44,7 +44,10 @@ struct Angles {
 
 impl Angles {
     const fn degrees(centres: [f64; 3], spreads: [f64; 3]) -> Self {
-        let (mut cos, mut sin, mut tangents, mut atom) = ([0.0; 4], [0.0; 4], [0.0; 3], 0);
+        let mut cos = [0.0; 4];
+        let mut sin = [0.0; 4];
+        let mut tangents = [0.0; 3];
+        let mut atom = 0;
         while atom < 3 {
             (cos[atom], sin[atom]) = turn(centres[atom]);
             let half = turn(spreads[atom] / 2.0);
@@ -57,16 +60,20 @@ impl Angles {
     /// The cosines and the sines.
     #[inline(always)]
     fn at(&self, fractions: Reals) -> (Reals, Reals) {
-        let (t, one) = (self.tangents.at(fractions), Reals::all(1.0));
+        let t = self.tangents.at(fractions);
+        let one = Reals::all(1.0);
         let scale = Reals::all(2.0) / (one + t * t);
-        let (by_cos, by_sin) = (scale - one, scale * t);
+        let by_cos = scale - one;
+        let by_sin = scale * t;
         (self.cos * by_cos - self.sin * by_sin, self.sin * by_cos + self.cos * by_sin)
     }
 }
 
 /// By the series of e^(ix), at compile time.
 const fn turn(degrees: f64) -> Turn {
-    let (mut sum, mut term, mut power) = ((0.0, 0.0), (1.0, 0.0), 1.0);
+    let mut sum = (0.0, 0.0);
+    let mut term = (1.0, 0.0);
+    let mut power = 1.0;
     while power < 40.0 {
         let factor = degrees.to_radians() / power;
         sum = (sum.0 + term.0, sum.1 + term.1);
@@ -99,15 +106,12 @@ static COIL: Conformation = Conformation::new(-90.0, 60.0, 70.0, 2..8);
 pub fn fold(atoms: usize, random: &mut Random, points: &mut Vec<f64>) {
     let start = points.len();
     points.resize(start + 3 * atoms, 0.0);
-    vectorized(
-        #[inline(always)]
-        || {
-            random.in_registers(
-                #[inline(always)]
-                |random| place_atoms(points[start..].as_chunks_mut().0, random),
-            )
-        },
-    );
+    vectorized!({
+        random.in_registers(
+            #[inline(always)]
+            |random| place_atoms(points[start..].as_chunks_mut().0, random),
+        )
+    });
 }
 
 /// A residue on its way from random numbers to points. Each number comes for N, CA and C.
@@ -150,7 +154,9 @@ pub fn place_atoms(points: &mut [[f64; 3]], random: &mut Random) {
     let (mut point, mut along) = (Reals::all(0.0), Reals::new([1.0, 0.0, 0.0, 0.0]));
     let (mut across, mut normal) =
         (Reals::new([0.0, 1.0, 0.0, 0.0]), Reals::new([0.0, 0.0, 1.0, 0.0]));
-    let (mut run, mut residues_left, (draws, bend, twist, bond)) = (&COIL, 0, Default::default());
+    let mut run = &COIL;
+    let mut residues_left = 0;
+    let (draws, bend, twist, bond) = Default::default();
     let mut ring = [Residue { conformation: run, draws, bend, twist, bond }; RING];
     for turn in 0..points.len().div_ceil(3) + 2 {
         if let atoms @ 1.. = points.len().saturating_sub(3 * turn) {

@@ -113,7 +113,8 @@ impl Pruning {
             Self::Edges(edges) => edges,
             Self::PerVertex(density) => {
                 // `round`, without the library call that it costs on baseline x86-64.
-                let (exact, whole) = (density * n as f64, (density * n as f64) as usize);
+                let exact = density * n as f64;
+                let whole = (density * n as f64) as usize;
                 whole.saturating_add(usize::from(exact - whole as f64 >= 0.5))
             }
         };

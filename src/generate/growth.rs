@@ -117,13 +117,16 @@ impl CliqueGrowth {
         pruning: &[[u32; 2]],
         random: &mut Random,
     ) -> bool {
-        let (Self { clique, first_edge, .. }, k) = (self, sets.k);
+        let Self { clique, first_edge, .. } = self;
+        let k = sets.k;
         let edges_of = |upper: u32| {
             &pruning[first_edge[upper as usize] as usize..first_edge[upper as usize + 1] as usize]
         };
         clique.clear();
         clique.push(lower);
-        let (set, turn, others) = (sets.of(top as usize), random.below(k), edges_of(top));
+        let set = sets.of(top as usize);
+        let turn = random.below(k);
+        let others = edges_of(top);
         for place in 0..k + others.len() {
             if clique.len() + 1 >= k {
                 break;
@@ -160,7 +163,9 @@ impl CliqueGrowth {
             template,
             #[inline(always)]
             |mut sets, pruning| {
-                let (k, mut first, mut previous) = (sets.k, sets.k, None);
+                let k = sets.k;
+                let mut first = sets.k;
+                let mut previous = None;
                 while first < n {
                     match previous {
                         Some(root) if random.coin() => sets.give_face(first, root, k),
@@ -189,8 +194,10 @@ impl CliqueGrowth {
         [edges, span]: [usize; 2],
         random: &mut Random,
     ) {
-        let (k, first) = (sets.k, piece.start as u32);
-        let (mut next, limit) = (piece.start + 1, pruning.len() + edges);
+        let k = sets.k;
+        let first = piece.start as u32;
+        let mut next = piece.start + 1;
+        let limit = pruning.len() + edges;
         let prune = |pruning: &mut Vec<_>, lower: u32, upper: u32| {
             pruning.extend(((upper - lower) as usize <= span).then_some([lower, upper]));
         };
@@ -201,7 +208,8 @@ impl CliqueGrowth {
             // Two roots, joined; then a vertex in both their cones, braced against the mirror.
             sets.give_face(next, piece.start, k);
             prune(pruning, first, first + 1);
-            let (set, turn) = (sets.of(piece.start), random.below(k));
+            let set = sets.of(piece.start);
+            let turn = random.below(k);
             (turn..)
                 .zip(&mut mirror[..k])
                 .for_each(|(place, slot)| *slot = set[if place < k { place } else { place - k }]);
@@ -237,8 +245,10 @@ fn draw_lower_end(
     span: usize,
     random: &mut Random,
 ) -> u32 {
-    let (k, [gap, choice]) = (sets.k, random.both_below(span.min(vertex), 4 * sets.k));
-    let (top, anywhere) = (sets.of(vertex)[k - 1] as usize, (vertex - 1 - gap) as u32);
+    let k = sets.k;
+    let [gap, choice] = random.both_below(span.min(vertex), 4 * sets.k);
+    let top = sets.of(vertex)[k - 1] as usize;
+    let anywhere = (vertex - 1 - gap) as u32;
     let nearby = if top < k { anywhere } else { sets.of(top)[choice / 4] };
     [if sibling == 0 { nearby } else { sibling }, nearby, anywhere, anywhere][choice % 4]
 }

@@ -155,11 +155,12 @@ impl Recipe {
     /// The draws of the instance numbered `index`, after those of its size.
     #[inline(always)]
     pub(super) fn start(&self, index: u64) -> (Size, Random) {
-        let (mut random, (&least, &most)) =
-            (Random::new(self.seed, index), (self.n.start(), self.n.end()));
+        let mut random = Random::new(self.seed, index);
+        let (&least, &most) = (self.n.start(), self.n.end());
         let above = random.below(most - least + 1);
         let size = |n: usize| {
-            let (edges, span) = (self.pruning.edges(n), self.max_span.unwrap_or(n).min(n - 1));
+            let edges = self.pruning.edges(n);
+            let span = self.max_span.unwrap_or(n).min(n - 1);
             Size { k: self.k, n, edges, span }
         };
         // A fixed size need not wait for the draw.

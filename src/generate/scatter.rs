@@ -40,7 +40,8 @@ pub fn top_up(template: &mut Template, size: Size, random: &mut Random) {
 
 /// Selection sampling.
 fn choose_from_all(template: &mut Template, wanted: usize, span: usize, random: &mut Random) {
-    let (taken, n) = (template.pruning.len(), template.n as u32);
+    let taken = template.pruning.len();
+    let n = template.n as u32;
     let pairs = (0..n)
         .flat_map(|upper| (upper.saturating_sub(span as u32)..upper).map(move |a| [a, upper]));
     let is_open = |template: &Template, edge: [u32; 2]| {

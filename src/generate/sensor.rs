@@ -17,7 +17,8 @@ const MOST_DRAWS: usize = 64;
 /// The neighbours of a point away from the border. It takes only arithmetic, which gives the same
 /// digits on every platform.
 fn expected_degree(k: usize, n: usize, radius: f64) -> f64 {
-    let (half, dimensions) = (radius / 2.0, (2 + k % 2..=k).step_by(2));
+    let half = radius / 2.0;
+    let dimensions = (2 + k % 2..=k).step_by(2);
     let start = if k % 2 == 1 { radius } else { 1.0 };
     n as f64
         * dimensions.fold(start, |share, d| share * std::f64::consts::TAU * half * half / d as f64)
@@ -76,7 +77,8 @@ impl Network {
 
     /// Makes the graph, with the points numbered cell by cell.
     fn connect(&mut self, k: usize, n: usize, radius: f64) {
-        let (Self { drawn, cells, graph, .. }, axes) = (self, k.min(GRID_AXES) as u32);
+        let Self { drawn, cells, graph, .. } = self;
+        let axes = k.min(GRID_AXES) as u32;
         let side = (2..)
             .take_while(|&side: &usize| side as f64 * radius <= 2.0 && side.pow(axes) <= n)
             .last()
@@ -132,7 +134,9 @@ impl Grid<'_> {
             true => slot.saturating_sub(1)..side.min(slot + 2),
             false => 0..1,
         };
-        let (x, y, z) = (cell / side / side, cell / side % side, cell % side);
+        let x = cell / side / side;
+        let y = cell / side % side;
+        let z = cell % side;
         let rows = around(x, self.axes > 2)
             .flat_map(move |x| around(y, self.axes > 1).map(move |y| (x * side + y) * side));
         let zs = around(z, true);

@@ -88,27 +88,24 @@ impl BitMatrix {
     pub fn echelonize_by_words(&mut self) -> usize {
         let stride = self.stride();
         let mut rank = 0;
-        vectorized(
-            #[inline(always)]
-            || {
-                for column in 0..self.columns {
-                    let rest = &mut self.words[rank * stride..];
-                    let found = rest.chunks_exact(stride).position(|row| bit(row, column));
-                    let Some(found) = found else { continue };
-                    let (pivot, below) = rest.split_at_mut(stride);
-                    if found > 0 {
-                        pivot.swap_with_slice(&mut below[(found - 1) * stride..][..stride]);
-                    }
-                    let first = column / 64;
-                    for row in below[found * stride..].chunks_exact_mut(stride) {
-                        if bit(row, column) {
-                            row[first..].iter_mut().zip(&pivot[first..]).for_each(|(a, b)| *a ^= b);
-                        }
-                    }
-                    rank += 1;
+        vectorized!({
+            for column in 0..self.columns {
+                let rest = &mut self.words[rank * stride..];
+                let found = rest.chunks_exact(stride).position(|row| bit(row, column));
+                let Some(found) = found else { continue };
+                let (pivot, below) = rest.split_at_mut(stride);
+                if found > 0 {
+                    pivot.swap_with_slice(&mut below[(found - 1) * stride..][..stride]);
                 }
-            },
-        );
+                let first = column / 64;
+                for row in below[found * stride..].chunks_exact_mut(stride) {
+                    if bit(row, column) {
+                        row[first..].iter_mut().zip(&pivot[first..]).for_each(|(a, b)| *a ^= b);
+                    }
+                }
+                rank += 1;
+            }
+        });
         self.truncate(rank);
         rank
     }

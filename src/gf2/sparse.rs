@@ -44,7 +44,8 @@ impl Eliminator {
         self.classes.reset(columns + 1);
         self.dense_column.clear();
         self.dense_column.resize(columns + 1, ABSENT);
-        let (mut rank, mut heavy) = (0, 0);
+        let mut rank = 0;
+        let mut heavy = 0;
         rows(&mut |row| match *row {
             [] => {}
             [a] => rank += usize::from(self.equate(a + 1, ZERO)),
@@ -77,7 +78,9 @@ impl Eliminator {
 
     /// Gives a column of the remainder to each class that a heavy row meets, and counts them.
     fn number_classes(&mut self) -> usize {
-        let (roots, dense_column, mut width) = (self.classes.flatten(), &mut self.dense_column, 0);
+        let roots = self.classes.flatten();
+        let dense_column = &mut self.dense_column;
+        let mut width = 0;
         for (member, &root) in roots.iter().enumerate() {
             dense_column[root as usize] |= dense_column[member];
         }

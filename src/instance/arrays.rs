@@ -22,23 +22,22 @@ impl Graph {
         edges: &[[i64; 2]],
     ) -> Result<()> {
         self.clear();
-        let (template, n) = (&mut self.instance.template, k + predecessors.len() / k);
-        let (is_outside, last) = (|&vertex: &i64| !(0..n as i64).contains(&vertex), n - 1);
+        let template = &mut self.instance.template;
+        let n = k + predecessors.len() / k;
+        let is_outside = |&vertex: &i64| !(0..n as i64).contains(&vertex);
+        let last = n - 1;
         template.reset(k, n);
         template.first_number = 0;
         if let Some(at) = predecessors.iter().position(is_outside) {
-            let (vertex, stray) = (k + at / k, predecessors[at]);
+            let vertex = k + at / k;
+            let stray = predecessors[at];
             bail!(
                 Invalid,
                 "vertex {vertex} has the predecessor {stray}, which is not from 0 to {last}"
             );
         }
         template.predecessors.extend(predecessors.iter().map(|&member| member as u32));
-        unrolled(
-            k,
-            #[inline(always)]
-            |k| template.predecessors.chunks_exact_mut(k).for_each(sort_few),
-        );
+        unrolled!(k, |k| template.predecessors.chunks_exact_mut(k).for_each(sort_few));
         for &[a, b] in edges.iter().filter(|&&edge| edge != PADDING_EDGE) {
             if is_outside(&a) || is_outside(&b) {
                 bail!(Invalid, "the edge ({a}, {b}) has an end that is not from 0 to {last}");

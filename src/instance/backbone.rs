@@ -71,7 +71,8 @@ impl CellList {
 
             let [xs, ys, zs] =
                 cell_of(point, reach).map(|cell| [-1, 0, 1].map(|step| wrap(cell, step)));
-            let (mut heads, mut occupied) = ([0; 28], 0);
+            let mut heads = [0; 28];
+            let mut occupied = 0;
             for row in xs.into_iter().flat_map(|x| ys.map(|y| (x << bits | y) << bits)) {
                 for z in zs {
                     heads[occupied] = self.last_in_cell[row | z];
@@ -140,7 +141,8 @@ impl CellList {
 fn ball_around(atoms: &[[f64; 3]], reach: f64) -> ([f64; 3], f64) {
     /// Far more than rounding can take off.
     const MARGIN: f64 = 1.0 + 1e-9;
-    let (first, last) = (atoms[0], atoms[atoms.len() - 1]);
+    let first = atoms[0];
+    let last = atoms[atoms.len() - 1];
     let middle = atoms[atoms.len() / 2];
     let centre = [0, 1, 2].map(|axis| (first[axis] + last[axis] + 2.0 * middle[axis]) / 4.0);
     let radius =
@@ -153,9 +155,11 @@ fn ball_around(atoms: &[[f64; 3]], reach: f64) -> ([f64; 3], f64) {
 fn append_contacts(upper: u32, found: &[(u16, u8)], contacts: &mut Vec<[u32; 2]>) {
     /// The places of the ones in each byte.
     static ONES: [[u8; STRETCH]; 256] = {
-        let (mut ones, mut byte) = ([[0; STRETCH]; 256], 0usize);
+        let mut ones = [[0; STRETCH]; 256];
+        let mut byte = 0usize;
         while byte < 256 {
-            let (mut rest, mut place) = (byte, 0);
+            let mut rest = byte;
+            let mut place = 0;
             while rest != 0 {
                 ones[byte][place] = rest.trailing_zeros() as u8;
                 (rest, place) = (rest & (rest - 1), place + 1);
@@ -190,7 +194,10 @@ impl Uppers {
     #[inline(always)]
     fn new(points: &[[f64; 3]], first: usize) -> Self {
         let upper = |place: usize| &points[(first + place).min(points.len() - 1)];
-        let (a, b, c, d) = (upper(0), upper(1), upper(2), upper(3));
+        let a = upper(0);
+        let b = upper(1);
+        let c = upper(2);
+        let d = upper(3);
         let on = |axis: usize| Reals::new([a[axis], b[axis], c[axis], d[axis]]);
         Self([on(0), on(1), on(2)])
     }
@@ -198,7 +205,9 @@ impl Uppers {
     #[inline(always)]
     fn squared_distances(self, point: &[f64; 3]) -> [f64; UPPERS] {
         let apart = |axis: usize| Reals::all(point[axis]) - self.0[axis];
-        let (x, y, z) = (apart(0), apart(1), apart(2));
+        let x = apart(0);
+        let y = apart(1);
+        let z = apart(2);
         (x * x + y * y + z * z).get()
     }
 

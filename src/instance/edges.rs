@@ -168,7 +168,8 @@ impl EdgeList {
         let mut given =
             same.iter().map(|link| link.row as usize).filter(|&row| !self.bounds(row)[0].is_nan());
         let Some(first) = given.next() else { return Ok(()) };
-        let (mut longest, mut shortest) = (first, first);
+        let mut longest = first;
+        let mut shortest = first;
         for row in given {
             longest = if self.bounds(row)[0] > self.bounds(longest)[0] { row } else { longest };
             shortest = if self.bounds(row)[1] < self.bounds(shortest)[1] { row } else { shortest };
@@ -239,7 +240,8 @@ impl EdgeList {
 
     #[inline]
     pub fn adjacent(&self, a: u32, b: u32) -> bool {
-        let (lower, links) = (a.min(b), self.below(a.max(b)));
+        let lower = a.min(b);
+        let links = self.below(a.max(b));
         // Most queries are about a vertex's nearest neighbours, which come last.
         links.iter().rev().take(4).any(|link| link.lower == lower)
             || links.binary_search_by_key(&lower, |link| link.lower).is_ok()

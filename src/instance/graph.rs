@@ -51,8 +51,8 @@ impl Graph {
         labels: impl IntoIterator<Item = i64>,
         edges: &[[impl Copy + Into<i64>; 2]],
     ) -> Self {
-        let (mut graph, ends) =
-            (Self::default(), Vec::from_iter(edges.iter().map(|ends| ends.map(Into::into))));
+        let mut graph = Self::default();
+        let ends = Vec::from_iter(edges.iter().map(|ends| ends.map(Into::into)));
         graph.instance.labels.extend(labels);
         graph.edges.number_vertices(&ends, &mut graph.instance.labels);
         graph

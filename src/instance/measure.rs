@@ -54,9 +54,5 @@ pub fn point(points: &[f64], k: usize, vertex: u32) -> &[f64] {
 
 #[inline(always)]
 pub fn edge_length(points: &[f64], k: usize, [a, b]: [u32; 2]) -> f64 {
-    unrolled(
-        k,
-        #[inline(always)]
-        |k| squared_distance(point(points, k, a), point(points, k, b)).sqrt(),
-    )
+    unrolled!(k, |k| squared_distance(point(points, k, a), point(points, k, b)).sqrt())
 }

@@ -17,8 +17,8 @@ impl SmallEdges {
 
     #[inline(always)]
     pub fn insert_if(&mut self, is_wanted: bool, [lower, upper]: [u32; 2]) {
-        let (lowers, bit) =
-            (&mut self.lowers[upper as usize % Self::MOST_VERTICES], u64::from(is_wanted));
+        let lowers = &mut self.lowers[upper as usize % Self::MOST_VERTICES];
+        let bit = u64::from(is_wanted);
         self.len += (bit & !lowers.wrapping_shr(lower)) as usize;
         *lowers |= bit.wrapping_shl(lower);
         self.uppers |= bit.wrapping_shl(upper);

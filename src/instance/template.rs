@@ -106,17 +106,11 @@ impl Template {
     pub(crate) fn fill_chain(&mut self) {
         self.has_listed_knots = true;
         self.predecessors.resize((self.n - self.k) * self.k, 0);
-        unrolled(
-            self.k,
-            #[inline(always)]
-            |k| {
-                for (first, set) in self.predecessors.chunks_exact_mut(k).enumerate() {
-                    set.iter_mut()
-                        .enumerate()
-                        .for_each(|(place, slot)| *slot = (first + place) as u32);
-                }
-            },
-        );
+        unrolled!(self.k, |k| {
+            for (first, set) in self.predecessors.chunks_exact_mut(k).enumerate() {
+                set.iter_mut().enumerate().for_each(|(place, slot)| *slot = (first + place) as u32);
+            }
+        });
     }
 
     pub(crate) fn push_predecessors(&mut self, set: impl IntoIterator<Item = u32>) {
@@ -133,15 +127,12 @@ impl Template {
             return self.sort_pruning();
         }
         let mut edges = SmallEdges::new();
-        vectorized(
-            #[inline(always)]
-            || {
-                for &edge in &self.pruning {
-                    edges.insert_if(!self.discretizes(edge), edge);
-                }
-                edges.drain_into(&mut self.pruning);
-            },
-        );
+        vectorized!({
+            for &edge in &self.pruning {
+                edges.insert_if(!self.discretizes(edge), edge);
+            }
+            edges.drain_into(&mut self.pruning);
+        });
     }
 
     /// The same at any size. It keeps the edges that are faults, for the check to name.
@@ -172,7 +163,8 @@ impl Template {
     #[inline]
     pub(crate) fn references(&self, vertex: u32) -> &[u32] {
         static SEED: [u32; MAX_K] = {
-            let (mut seed, mut vertex) = ([0; MAX_K], 0);
+            let mut seed = [0; MAX_K];
+            let mut vertex = 0;
             while vertex < MAX_K {
                 seed[vertex] = vertex as u32;
                 vertex += 1;
@@ -196,13 +188,9 @@ impl Template {
     #[inline(always)]
     pub(crate) fn discretizes(&self, [lower, upper]: [u32; 2]) -> bool {
         let Some(index) = (upper as usize).checked_sub(self.k) else { return true };
-        unrolled(
-            self.k,
-            #[inline(always)]
-            |k| {
-                self.predecessors[index * k..][..k].iter().fold(false, |hit, &u| hit | (u == lower))
-            },
-        )
+        unrolled!(self.k, |k| {
+            self.predecessors[index * k..][..k].iter().fold(false, |hit, &u| hit | (u == lower))
+        })
     }
 
     pub(crate) fn edge_count(&self) -> usize {

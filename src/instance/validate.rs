@@ -50,16 +50,7 @@ impl Template {
 
     /// Every rule but that of the cliques.
     pub(crate) fn check_order(&self) -> Result<()> {
-        let is_in_order = vectorized(
-            #[inline(always)]
-            || {
-                unrolled(
-                    self.k,
-                    #[inline(always)]
-                    |k| self.is_in_order(k),
-                )
-            },
-        );
+        let is_in_order = vectorized!({ unrolled!(self.k, |k| self.is_in_order(k)) });
         if is_in_order {
             Ok(())
         } else {

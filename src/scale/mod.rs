@@ -99,7 +99,9 @@ impl Study {
         let folder = tempfile::tempdir().map_err(RunError::writing("a temporary folder"))?;
         let [fits, plot] = [&self.fits, &self.plot]
             .map(|path| path.as_ref().map(|path| Output::file(path).open_hidden()));
-        let (fits, plot, mut rows) = (fits.transpose()?, plot.transpose()?, output.open()?);
+        let fits = fits.transpose()?;
+        let plot = plot.transpose()?;
+        let mut rows = output.open()?;
         rows.send(HEADER.as_bytes())?;
         'series: for series in &mut report.series {
             for &n in &sizes {
@@ -137,8 +139,8 @@ impl Study {
     }
 
     fn series(&self, sizes: &[usize]) -> RunResult<Vec<Series>> {
-        let (mut all, [least, most]) =
-            (Vec::new(), [sizes.first(), sizes.last()].map(|n| n.copied().unwrap_or(0)));
+        let mut all = Vec::new();
+        let [least, most] = [sizes.first(), sizes.last()].map(|n| n.copied().unwrap_or(0));
         for (&family, &k) in pairs(&self.families, &self.dimensions) {
             if family == Family::Backbone && k != 3 && self.dimensions.contains(&3) {
                 continue;

@@ -142,7 +142,8 @@ impl Trial {
         let mut writer = Writer::new(Vec::new(), Format::Binary);
         writer.write(&instance.0.clone().with_id("")).ok()?;
         let bytes = writer.finish().ok()?;
-        let (len, mut batch) = (bytes.len() as u64, Batch::default());
+        let len = bytes.len() as u64;
+        let mut batch = Batch::default();
         batch.push_bytes("instance", bytes);
         // The original keeps the bytes, whose release would count against the peak.
         Some(len + peak_during(|| _ = self.count(batch.clone()))?)

@@ -96,7 +96,8 @@ impl CensusReport {
 /// `None` if the cells after the key are malformed.
 fn add_row(cells: &[&str], tally: &mut Tally) -> Option<()> {
     let [_, _, _, _, log2_count, instances, low] = cells else { return None };
-    let (instances, low) = (instances.parse::<u64>().ok()?, low.parse().ok()?);
+    let instances = instances.parse::<u64>().ok()?;
+    let low = low.parse().ok()?;
     tally.instances = tally.instances.checked_add(instances)?;
     if log2_count.is_empty() {
         tally.failures += instances;

@@ -49,16 +49,14 @@ impl ArrayPacker {
     ) -> &[Packed] {
         self.templates.clear();
         self.listed_by.resize(shape.n * shape.n, 0);
-        vectorized(
-            #[inline(always)]
-            || {
-                unrolled(
-                    shape.k,
-                    #[inline(always)]
-                    |k| self.pack_in(ArrayShape { k, ..shape }, predecessors, edges, bytes),
-                )
-            },
-        );
+        vectorized!({
+            unrolled!(shape.k, |k| self.pack_in(
+                ArrayShape { k, ..shape },
+                predecessors,
+                edges,
+                bytes
+            ))
+        });
         &self.templates
     }
 
@@ -72,12 +70,14 @@ impl ArrayPacker {
     ) {
         let are_bytes =
             |numbers: &[i64]| u8::try_from(numbers.iter().fold(0, |all, it| all | it)).is_ok();
-        let (all_are_bytes, each) = (are_bytes(predecessors), shape.predecessors());
+        let all_are_bytes = are_bytes(predecessors);
+        let each = shape.predecessors();
         self.sets.resize(predecessors.len(), 0);
         self.sets.iter_mut().zip(predecessors).for_each(|(byte, &number)| *byte = number as u8);
         self.sets.chunks_exact_mut(shape.k).for_each(sort_few);
 
-        let (first, room) = (bytes.len(), each + 2 * shape.edges);
+        let first = bytes.len();
+        let room = each + 2 * shape.edges;
         bytes.resize(first + predecessors.len() / each * room, 0);
         let records = bytes[first..].chunks_exact_mut(room).zip(self.sets.chunks_exact(each));
         for (index, (record, sets)) in records.enumerate() {
@@ -111,7 +111,8 @@ fn keep_pruning(
     kept: &mut [[u8; 2]],
     mut is_new: impl FnMut(usize) -> bool,
 ) -> Option<u16> {
-    let (mut len, mut is_valid) = (0, true);
+    let mut len = 0;
+    let mut is_valid = true;
     for &edge in listed {
         let [a, b] = [edge[0] as u64, edge[1] as u64];
         let is_edge = (a.max(b) < n as u64) & (a != b);

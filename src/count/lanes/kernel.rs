@@ -85,7 +85,8 @@ fn check_cliques(graphs: &mut Graphs, pruning: &Matrix) {
         {
             // The a < b that share a predecessor set with b.
             let needed = sets.meet_column(b, strip, *n);
-            let (set, pruning) = (sets.strip(b, strip), pruning.strip(b, strip));
+            let set = sets.strip(b, strip);
+            let pruning = pruning.strip(b, strip);
             for a in 0..Matrix::STRIP {
                 let is_below =
                     if strip * Matrix::STRIP + a < b { Bits256::ONES } else { Bits256::ZERO };
@@ -108,12 +109,14 @@ fn sweep(graphs: &Graphs, boundaries: &mut Matrix, reflecting: &mut Vec<Bits256>
     for w in (graphs.k..graphs.n).rev() {
         for strip in 0..Matrix::strips(w) {
             let inherited = boundaries.meet_column(w, strip, graphs.n);
-            let (row, set) = (boundaries.strip_mut(w, strip), graphs.predecessors.strip(w, strip));
+            let row = boundaries.strip_mut(w, strip);
+            let set = graphs.predecessors.strip(w, strip);
             for a in 0..Matrix::STRIP {
                 row[a] |= inherited[a] | set[a];
             }
         }
-        let (row, set) = (&boundaries.row(w)[..w], &graphs.predecessors.row(w)[..w]);
+        let row = &boundaries.row(w)[..w];
+        let set = &graphs.predecessors.row(w)[..w];
         let mut has_more = Bits256::ZERO;
         for (&is_boundary, &is_predecessor) in row.iter().zip(set) {
             has_more |= is_boundary & !is_predecessor;

@@ -84,7 +84,8 @@ impl Graphs {
         const AT_ONCE: usize = 3;
         self.predecessors.resize(self.n);
         for vertex in k..self.n {
-            let (set, present) = (set_planes(&self.planes, k, vertex), self.present[vertex]);
+            let set = set_planes(&self.planes, k, vertex);
+            let present = self.present[vertex];
             if self.known < Known::Valid {
                 let mut ascending = less(&set[k - 1], &constant(vertex));
                 for pair in set.windows(2) {
@@ -127,10 +128,11 @@ impl Graphs {
         let total = templates.iter().map(|it| usize::from(it.pruning_edges)).sum();
         self.edges.resize(self.edges.len().max(1 + total + AT_ONCE), 0);
         // The first stays 0, to come before them all.
-        let (k, mut keys) = (self.k, &mut self.edges[1..]);
+        let k = self.k;
+        let mut keys = &mut self.edges[1..];
         for (lane, template) in (0..).zip(templates) {
-            let (start, len) =
-                (template.start as usize + template.branches() * k, template.pruning_edges);
+            let start = template.start as usize + template.branches() * k;
+            let len = template.pruning_edges;
             let key = |edge: [u8; 2]| lane << 16 | u32::from(u16::from_le_bytes(edge));
             let edges = bytes[start..].as_chunks().0;
             match (edges.first_chunk::<AT_ONCE>(), keys.first_chunk_mut()) {
@@ -149,7 +151,8 @@ impl Graphs {
         let is_faulty = |previous: u32, key: u32| {
             (key <= previous) | (key & 0xff >= key >> 8 & 0xff) | (key >> 8 & 0xff >= n)
         };
-        let (keys, mut faults) = (&mut self.edges[..total + 1], 0);
+        let keys = &mut self.edges[..total + 1];
+        let mut faults = 0;
         for (&previous, &key) in keys.iter().zip(&keys[1..]) {
             faults |= u32::from(is_faulty(previous, key));
         }
@@ -165,10 +168,13 @@ impl Graphs {
     #[inline(always)]
     fn scatter_pruning(&mut self, total: usize, pruning: &mut Matrix) {
         pruning.reset_lower(self.n);
-        let ((entries, stride), keys) = (pruning.entries_mut(), &mut self.edges[1..][..total]);
+        let (entries, stride) = pruning.entries_mut();
+        let keys = &mut self.edges[1..][..total];
         // In a pass of its own, which takes vectors, each key becomes the place of its bit.
         for key in &mut *keys {
-            let (lower, upper, lane) = (*key & 0xff, *key >> 8 & 0xff, *key >> 16);
+            let lower = *key & 0xff;
+            let upper = *key >> 8 & 0xff;
+            let lane = *key >> 16;
             *key = (upper * stride as u32 + lower) * LANES as u32 + lane;
         }
         let words: &mut [u64] = bytemuck::cast_slice_mut(entries);

@@ -73,8 +73,8 @@ impl Packed {
     pub fn widen(&self, sets: &[u8], edges: &[[u8; 2]], known: Known, template: &mut Template) {
         template.reset(self.k.into(), self.n.into());
         template.has_listed_knots = known == Known::Knotless;
-        let (sets, edges) =
-            (&sets[..self.branches() * template.k], &edges[..self.pruning_edges.into()]);
+        let sets = &sets[..self.branches() * template.k];
+        let edges = &edges[..self.pruning_edges.into()];
         template.predecessors.extend(sets.iter().map(|&index| u32::from(index)));
         template.pruning.extend(edges.iter().map(|edge| edge.map(u32::from)));
         template.normalize_pruning();

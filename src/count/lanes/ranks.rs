@@ -49,7 +49,8 @@ impl LaneRanks {
         let constrained = &mut self.constrained;
         zero(constrained, graphs.n);
         for vertex in (graphs.k..graphs.n).rev() {
-            let (pruning, set) = (&pruning.row(vertex)[..vertex], graphs.predecessors.row(vertex));
+            let pruning = &pruning.row(vertex)[..vertex];
+            let set = graphs.predecessors.row(vertex);
             let held = constrained[vertex] | any(pruning);
             constrained[vertex] = held;
             for ((lower, &pruning), &set) in constrained.iter_mut().zip(pruning).zip(set) {
@@ -63,8 +64,10 @@ impl LaneRanks {
     /// the lanes in which two roots of one mirror may do so in B_c. Sets are compared by a hash.
     #[inline(always)]
     pub fn may_be_tied(&mut self, graphs: &Graphs) -> Bits256 {
-        let (k, n, [lower_ends, upper_ends], mut found) =
-            (graphs.k, graphs.n, &graphs.knot_ends, Bits256::ZERO);
+        let k = graphs.k;
+        let n = graphs.n;
+        let [lower_ends, upper_ends] = &graphs.knot_ends;
+        let mut found = Bits256::ZERO;
         if any(upper_ends).is_zero() {
             return found;
         }
@@ -113,7 +116,8 @@ impl LaneRanks {
         zero(first_tied, n);
         zero(missed, n);
         for root in k..n {
-            let (earlier, all) = (&siblings.row(root)[k..root], &siblings.row(root)[k..n]);
+            let earlier = &siblings.row(root)[k..root];
+            let all = &siblings.row(root)[k..n];
             first_tied[root] = tied[root] & !meet(earlier, &tied[k..]);
             missed[root] = tied_piece[root]
                 & (meet(earlier, &tied_piece[k..]) | meet(all, &tied_to_seed[k..]));
@@ -169,8 +173,9 @@ impl LaneRanks {
         zero(tied_piece, n);
         for root in k..n {
             let mut in_a_piece = Bits256::ZERO;
-            let (is_tied, siblings, enclosing) =
-                (tied[root], &siblings.row(root)[..=root], &enclosing.row(root)[..=root]);
+            let is_tied = tied[root];
+            let siblings = &siblings.row(root)[..=root];
+            let enclosing = &enclosing.row(root)[..=root];
             for first in k..root + 1 {
                 let inside = is_tied & siblings[first] & enclosing[first] & reflecting[first];
                 tied_piece[first] |= inside;

@@ -73,7 +73,8 @@ fn index(key: u32) -> usize {
 /// A pass is priced at its largest member, so a few large ones are left out.
 fn next_group(sorted: &[Packed]) -> (usize, bool) {
     let candidates = &sorted[..sorted.len().min(LANES)];
-    let (mut len, mut one_by_one) = (0, 0);
+    let mut len = 0;
+    let mut one_by_one = 0;
     let mut best = None;
     while let Some(next) = candidates.get(len).filter(|next| next.k == sorted[0].k) {
         let alike = candidates[len..].partition_point(|it| it.shape() == next.shape());

@@ -41,7 +41,8 @@ impl<'a> Assembly<'a> {
     }
 
     pub(super) fn within(template: &'a Template, bytes: usize) -> Result<Self> {
-        let (allowance, for_closures) = (Allowance::new(bytes), bytes / CLOSURES_SHARE);
+        let allowance = Allowance::new(bytes);
+        let for_closures = bytes / CLOSURES_SHARE;
         allowance.take(for_closures + template.n * Generators::BYTES_PER_VERTEX)?;
         allowance.take(template.edge_count() * size_of::<[u32; 2]>())?;
         let generators = Generators::new(template);
@@ -77,7 +78,8 @@ impl<'a> Assembly<'a> {
 
     /// The words of M, by slab and then by column.
     pub fn m_by_slab(&self) -> Buckets<Word> {
-        let (mut by_slab, words) = (Buckets::default(), self.m.items().iter());
+        let mut by_slab = Buckets::default();
+        let words = self.m.items().iter();
         let slabs = self.generators.constrained.len().div_ceil(64);
         by_slab.fill(slabs, words.map(|&word| (word.slab, word)));
         by_slab

@@ -50,13 +50,10 @@ impl Closure {
                 self.frontier[column / 64] |= 1 << (column % 64);
             }
         }
-        vectorized(
-            #[inline(always)]
-            || {
-                self.close_cones(generators);
-                self.unite_bases(generators);
-            },
-        );
+        vectorized!({
+            self.close_cones(generators);
+            self.unite_bases(generators);
+        });
     }
 
     #[inline(always)]

@@ -54,7 +54,9 @@ fn rank_v(Assembly { generators, v, allowance, .. }: &Assembly) -> Result<usize>
         column_in_block.push(widths[mirror as usize]);
         widths[mirror as usize] += 1;
     }
-    let (mut eliminator, mut row, mut rank) = (Eliminator::default(), Vec::new(), 0);
+    let mut eliminator = Eliminator::default();
+    let mut row = Vec::new();
+    let mut rank = 0;
     for (block, width) in v.iter().zip(widths).filter(|(block, _)| !block.is_empty()) {
         let rows = |push: &mut dyn FnMut(&[u32])| {
             for columns in distinct_rows(block) {
@@ -71,7 +73,9 @@ fn rank_v(Assembly { generators, v, allowance, .. }: &Assembly) -> Result<usize>
 
 /// The rank of Q + P X, which has a column for each mirror.
 fn rank_complement(assembly: &Assembly) -> Result<usize> {
-    let (x, mut terms, mut row) = (substitute(assembly)?, Vec::new(), Vec::new());
+    let x = substitute(assembly)?;
+    let mut terms = Vec::new();
+    let mut row = Vec::new();
     let rows = |push: &mut dyn FnMut(&[u32])| {
         let blocks = assembly.v.iter().take_while(|_| !cancel::is_requested());
         for columns in blocks.flat_map(distinct_rows) {
@@ -84,7 +88,8 @@ fn rank_complement(assembly: &Assembly) -> Result<usize> {
             push(&row);
         }
     };
-    let (mirrors, reserve) = (assembly.v.len(), |bytes| assembly.allowance.take(bytes));
+    let mirrors = assembly.v.len();
+    let reserve = |bytes| assembly.allowance.take(bytes);
     let rank = Eliminator::default().rank_within(mirrors, rows, reserve)?;
     cancel::check().map(|()| rank)
 }
@@ -95,9 +100,11 @@ fn substitute(Assembly { generators, m, allowance, .. }: &Assembly) -> Result<Bu
     let add = |column: &[Word], sum: &mut [u64]| {
         column.iter().for_each(|word| sum[word.slab as usize] ^= word.bits);
     };
-    let (mut rest, mut entries) = (vec![0; generators.constrained.len().div_ceil(64)], Vec::new());
+    let mut rest = vec![0; generators.constrained.len().div_ceil(64)];
+    let mut entries = Vec::new();
     for mirror in 0..generators.mirrors.len() {
-        let (base, before) = (generators.base(mirror), entries.len());
+        let base = generators.base(mirror);
+        let before = entries.len();
         add(&m[base], &mut rest);
         // A union of cones holds the cone of each of its members, so no other slab fills in.
         for slab in m[base].iter().map(|word| word.slab as usize) {

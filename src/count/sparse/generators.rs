@@ -27,8 +27,10 @@ impl<'a> Generators<'a> {
         let relevant = fixing_set_of_pruning(template);
         let past_seed = ones(&relevant).filter(|&vertex| vertex >= template.k);
         let constrained: Vec<_> = past_seed.map(|vertex| vertex as u32).collect();
-        let (mut column_of, mut mirror_of) = (vec![0; template.n], Vec::new());
-        let (mut mirrors, mut numbers) = (Vec::new(), HashMap::new());
+        let mut column_of = vec![0; template.n];
+        let mut mirror_of = Vec::new();
+        let mut mirrors = Vec::new();
+        let mut numbers = HashMap::new();
         for (column, &root) in (0..).zip(&constrained) {
             let clique = template.predecessors(root);
             column_of[root as usize] = column;

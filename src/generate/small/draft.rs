@@ -44,7 +44,8 @@ impl SmallTemplate {
     /// As [`Packed::append`] does, but that the pruning edges are in any order.
     #[inline]
     pub fn append(&self, bytes: &mut Vec<u8>) -> Packed {
-        let (shape, start) = (self.shape, bytes.len() as u32);
+        let shape = self.shape;
+        let start = bytes.len() as u32;
         bytes.extend_from_slice(&self.sets[..shape.branches() * usize::from(shape.k)]);
         bytes.extend_from_slice(self.pruning[..shape.pruning_edges.into()].as_flattened());
         Packed { start, ..shape }
@@ -73,7 +74,9 @@ pub fn only(vertex: usize) -> u64 {
 impl Draft<'_> {
     #[inline(always)]
     pub fn finish(self, known: Known) {
-        let (k, n, pruning_edges) = (self.k as u8, self.n as u8, self.edges as u16);
+        let k = self.k as u8;
+        let n = self.n as u8;
+        let pruning_edges = self.edges as u16;
         self.small.shape = Packed { start: 0, k, n, pruning_edges };
         self.small.known = known;
     }
@@ -164,8 +167,10 @@ impl Draft<'_> {
     pub fn give_chain(&mut self) {
         const ONES: u64 = u64::from_le_bytes([1; 8]);
         let &mut Self { k, n, ref mut small, .. } = self;
-        let (first, step) = (small.cliques[k], ONES >> (8 * (MOST_K - k)));
-        let (mut clique, mut set) = (first, first);
+        let first = small.cliques[k];
+        let step = ONES >> (8 * (MOST_K - k));
+        let mut clique = first;
+        let mut set = first;
         for slot in &mut small.cliques[k..n] {
             (*slot, clique) = (clique, clique + step);
         }
@@ -178,7 +183,8 @@ impl Draft<'_> {
     /// Gives `vertex` the clique of `parent` and its predecessors, less the one at position `omitted`.
     #[inline(always)]
     pub fn give_face(&mut self, vertex: usize, parent: usize, omitted: usize) {
-        let (whole, before) = (self.small.cliques[parent % MOST_VERTICES], only(8 * omitted) - 1);
+        let whole = self.small.cliques[parent % MOST_VERTICES];
+        let before = only(8 * omitted) - 1;
         self.give(vertex, whole & before | whole >> 8 & !before);
     }
 

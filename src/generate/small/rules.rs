@@ -41,25 +41,22 @@ impl SmallTemplate {
 
     #[inline(always)]
     fn draw_by<R: Rule>(&mut self, rule: R, size: Size, random: &mut Random) {
-        vectorized(
-            #[inline(always)]
-            || {
-                random.in_registers(
-                    #[inline(always)]
-                    |random| {
-                        unrolled(
-                            R::K.unwrap_or(size.k),
-                            #[inline(always)]
-                            |k| {
-                                let mut draft = self.start(k, size.n);
-                                rule.draw(&mut draft, size, random);
-                                draft.finish(R::KNOWN);
-                            },
-                        )
-                    },
-                )
-            },
-        );
+        vectorized!({
+            random.in_registers(
+                #[inline(always)]
+                |random| {
+                    unrolled(
+                        R::K.unwrap_or(size.k),
+                        #[inline(always)]
+                        |k| {
+                            let mut draft = self.start(k, size.n);
+                            rule.draw(&mut draft, size, random);
+                            draft.finish(R::KNOWN);
+                        },
+                    )
+                },
+            )
+        });
     }
 }
 
@@ -120,7 +117,9 @@ impl Rule for Clique {
         size @ Size { n, edges, span, .. }: Size,
         random: &mut Random,
     ) {
-        let (k, mut quotas, mut last_child) = (draft.k, [0u16; MOST_VERTICES], [0; MOST_VERTICES]);
+        let k = draft.k;
+        let mut quotas = [0u16; MOST_VERTICES];
+        let mut last_child = [0; MOST_VERTICES];
         if n > k + 1 && span > 0 {
             for _ in 0..edges {
                 quotas[(k + 1 + random.below(n - k - 1)) % MOST_VERTICES] += 1;
@@ -139,7 +138,8 @@ impl Rule for Clique {
                     draft.give_random_face(vertex, random)
                 };
             let sibling = std::mem::replace(&mut last_child[parent % MOST_VERTICES], vertex as u8);
-            let (quota, mut lowers) = (quotas[vertex % MOST_VERTICES], 0);
+            let quota = quotas[vertex % MOST_VERTICES];
+            let mut lowers = 0;
             if quota == 0 {
                 continue;
             }
@@ -158,7 +158,9 @@ fn give_clique_around(edge: usize, draft: &mut Draft, vertex: usize, random: &mu
     let (k, [lower, top]) = (draft.k, draft.edge(edge));
     // A vertex joins another if each is the other's neighbour or is above it.
     let admitted = |draft: &Draft, v: usize| (draft.lowers(v) | !0 << v) & !only(v);
-    let (mut members, mut open, mut len) = (only(lower), admitted(draft, lower), 2);
+    let mut members = only(lower);
+    let mut open = admitted(draft, lower);
+    let mut len = 2;
     let mut offer = |candidate: usize| {
         let admits = admitted(draft, candidate);
         let joins = (len < k) & (open & only(candidate) != 0) & (members & !admits == 0);
@@ -167,7 +169,8 @@ fn give_clique_around(edge: usize, draft: &mut Draft, vertex: usize, random: &mu
         len += usize::from(joins);
         len
     };
-    let (turn, mut found) = (random.below(k), 0);
+    let turn = random.below(k);
+    let mut found = 0;
     for place in 0..k {
         found = offer(draft.predecessor(top, wrapped(turn + place, k)));
     }
@@ -190,8 +193,10 @@ fn draw_lower_end(
     span: usize,
     random: &mut Random,
 ) -> usize {
-    let (k, [gap, choice]) = (draft.k, random.both_below(span.min(vertex), 4 * draft.k));
-    let (top, anywhere) = (draft.predecessor(vertex, k - 1), vertex - 1 - gap);
+    let k = draft.k;
+    let [gap, choice] = random.both_below(span.min(vertex), 4 * draft.k);
+    let top = draft.predecessor(vertex, k - 1);
+    let anywhere = vertex - 1 - gap;
     let nearby = select_unpredictable(top < k, anywhere, draft.predecessor(top, choice / 4));
     [select_unpredictable(sibling == 0, nearby, sibling), nearby, anywhere, anywhere][choice % 4]
 }
@@ -201,7 +206,8 @@ impl Rule for Glued {
 
     #[inline(always)]
     fn draw(&self, draft: &mut Draft, Size { n, edges, span, .. }: Size, random: &mut Random) {
-        let (mut first, mut left) = (draft.k, edges);
+        let mut first = draft.k;
+        let mut left = edges;
         while first < n {
             let end = n.min(first + 3 + random.below(4));
             let even_share = (left * (end - first) * 64) as u32 / (n - first) as u32;
@@ -225,17 +231,21 @@ fn lay_piece(
     [edges, span]: [usize; 2],
     random: &mut Random,
 ) -> usize {
-    let (k, first, len) = (draft.k, piece.start, piece.len());
+    let k = draft.k;
+    let first = piece.start;
+    let len = piece.len();
     let prune = |draft: &mut Draft, lower: usize, upper: usize| {
         draft.prune_if(upper - lower <= span, lower, upper);
         usize::from(upper - lower <= span)
     };
-    let (mut next, mut turn, mut spent) = (first + 1, 0, 0);
+    let mut next = first + 1;
+    let mut turn = 0;
+    let mut spent = 0;
     if k >= 2 && len >= 3 && edges >= 2 && span >= 1 {
         draft.give_face(next, first, k);
         turn = random.below(k);
-        let (brace, other) =
-            (draft.predecessor(first, turn), draft.predecessor(first, wrapped(turn + 1, k)));
+        let brace = draft.predecessor(first, turn);
+        let other = draft.predecessor(first, wrapped(turn + 1, k));
         let kept = draft.predecessors(first) & !only(brace) & !only(other);
         draft.give_members(next + 1, kept | only(first) | only(next));
         spent = prune(draft, first, next) + prune(draft, brace, next + 1);

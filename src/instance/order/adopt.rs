@@ -9,8 +9,8 @@ impl Instance {
     /// the lengths.
     pub(crate) fn adopt_edges(&mut self, edges: &EdgeList) {
         let Self { template, lengths, upper_bounds, .. } = self;
-        let (has_lengths, has_intervals) =
-            (!edges.lengths.is_empty(), !edges.upper_bounds.is_empty());
+        let has_lengths = !edges.lengths.is_empty();
+        let has_intervals = !edges.upper_bounds.is_empty();
         let placing_edges = template.first_edge_of(template.n as u32);
         template.pruning.reserve(edges.len().saturating_sub(placing_edges));
         for (list, is_used) in [(&mut *lengths, has_lengths), (&mut *upper_bounds, has_intervals)] {
@@ -22,8 +22,8 @@ impl Instance {
         }
         let mut pruning = std::mem::take(&mut template.pruning);
         for upper in 0..template.n as u32 {
-            let (mut references, end) =
-                (template.references(upper), template.first_edge_of(upper + 1));
+            let mut references = template.references(upper);
+            let end = template.first_edge_of(upper + 1);
             for &Link { lower, row } in edges.below(upper) {
                 // Both lists ascend.
                 while let [passed, rest @ ..] = references

@@ -73,8 +73,8 @@ impl Orderer {
 
     /// Orders the indexed `graph` from a given seed clique. Says whether every vertex could be placed.
     pub fn order_from(&mut self, seed: &[u32], orders: Orders, graph: &mut Graph) -> bool {
-        let (search, quest) =
-            (&mut self.lists, Quest { k: seed.len(), budget: DEFAULT_ORDER_BUDGET });
+        let search = &mut self.lists;
+        let quest = Quest { k: seed.len(), budget: DEFAULT_ORDER_BUDGET };
         search.adjacency.grow_from(seed, quest.budget, orders, graph, &mut search.best)
             && search.take_best(quest, orders, graph).is_ok()
     }

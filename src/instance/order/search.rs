@@ -41,8 +41,9 @@ impl<A: Adjacency> OrderSearch<A> {
         graph: &mut Graph,
         options: &OrderOptions,
     ) -> Result<()> {
-        let (&OrderOptions { orders, largest_part, .. }, Self { adjacency, best, .. }, k) =
-            (options, &mut *self, quest.k);
+        let &OrderOptions { orders, largest_part, .. } = options;
+        let Self { adjacency, best, .. } = &mut *self;
+        let k = quest.k;
         if adjacency.take_present_order(quest, Orders::Cliques, graph) == Some(true) {
             return Ok(());
         }

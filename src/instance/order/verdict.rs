@@ -9,7 +9,8 @@ const MOST_NAMED: usize = 5;
 
 impl Graph {
     pub(super) fn too_few_neighbours(&self, k: usize, vertex: u32, neighbours: usize) -> Error {
-        let (vertex, plural) = (self.instance.name(vertex), if neighbours == 1 { "" } else { "s" });
+        let vertex = self.instance.name(vertex);
+        let plural = if neighbours == 1 { "" } else { "s" };
         suggest_part(error!(
             NoOrder,
             "vertex {vertex} has {neighbours} neighbour{plural}, fewer than K = {k}, so the realizations are infinitely many"
@@ -44,7 +45,8 @@ impl Graph {
 
     pub(super) fn left_out(&self, part: &[u32]) -> String {
         let n = self.edges.n + self.unlisted;
-        let (names, missing) = (self.names(self.outside(part).take(MOST_NAMED)), n - part.len());
+        let names = self.names(self.outside(part).take(MOST_NAMED));
+        let missing = n - part.len();
         let more = if missing > MOST_NAMED { " ..." } else { "" };
         format!(
             "the largest part with an order leaves out {missing} of {n} vertices: {names}{more}"

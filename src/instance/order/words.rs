@@ -96,7 +96,8 @@ impl<S: Bitset> Words<S> {
         // For each bit of a number of placed neighbours, the vertices that have it.
         let mut support = [S::EMPTY; SUPPORT_BITS];
         // One that was refused stays out until a neighbour is placed.
-        let (mut placed, mut candidates) = (seed, S::EMPTY);
+        let mut placed = seed;
+        let mut candidates = S::EMPTY;
         let mut newest = seed;
         order.clear();
         loop {
@@ -131,7 +132,8 @@ impl<S: Bitset> Adjacency for Words<S> {
         orders: Orders,
         Graph { instance, .. }: &mut Graph,
     ) -> Option<bool> {
-        let (n, template) = (self.neighbours.len() as u32, &mut instance.template);
+        let n = self.neighbours.len() as u32;
+        let template = &mut instance.template;
         Some(vectorized!({
             if (0..n).any(|vertex| self.below(vertex).len() < k.min(vertex as usize)) {
                 return false;
