@@ -20,10 +20,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import foldcomp
-import gemmi
+import foldcomp  # type: ignore[import-not-found]
+import gemmi  # type: ignore[import-not-found]
 from benchmark import Bench, peak_bytes, table
 
+STANDARD = set("ACDEFGHIKLMNPQRSTVWY")
 FEWEST_RESIDUES = 20
 TIMED_ENTRIES = 4000
 LONGEST_BOND = 2.0
@@ -38,7 +39,8 @@ def stretches(file: Path) -> Iterator[Any]:
     for chain in structure[0]:
         runs: list[list[Any]] = [[]]
         for residue in chain:
-            if residue.het_flag != "A" or not all(residue.find_atom(name, "*") for name in ["N", "CA", "C", "O"]):
+            is_whole = all(residue.find_atom(name, "*") for name in ["N", "CA", "C", "O"])
+            if not is_whole or gemmi.find_tabulated_residue(residue.name).one_letter_code not in STANDARD:
                 continue
             if runs[-1] and runs[-1][-1]["C"][0].pos.dist(residue["N"][0].pos) > LONGEST_BOND:
                 runs.append([])

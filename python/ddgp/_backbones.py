@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -81,9 +82,10 @@ def count_backbones(
         `coordinates[frame][first : last + 1]`, and its `id` is `frame + 1`.
     """
     chains = as_chains(coordinates, join_breaks)
-    step, cutoffs = _usual_step(chains.samples()), []
-    for one in cutoff if isinstance(cutoff, Iterable) and getattr(cutoff, "ndim", 1) else [cutoff]:
-        cutoffs.append(_cutoff(one, step))
+    step = _usual_step(chains.samples())
+    several: list[Any] = list(cast("Iterable[float]", cutoff)) if np.iterable(cutoff) else [cutoff]
+    # A comprehension would put a frame between a warning and the caller.
+    cutoffs = list(map(_cutoff, several, itertools.repeat(step)))
     if not cutoffs:
         raise Error("at least one cutoff is needed")
     (columns, notes), places = _native.count_backbones(chains, cutoffs, flags)

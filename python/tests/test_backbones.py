@@ -1,9 +1,8 @@
 """Chains of unequal length, with absent atoms."""
 
+import ddgp
 import numpy as np
 import pytest
-
-import ddgp
 
 
 @pytest.fixture

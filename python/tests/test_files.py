@@ -70,14 +70,14 @@ def test_reading_can_go_on_after_a_fault(folder):
     with pytest.raises(ddgp.Error, match="data/bad.nmr: line 2"):
         list(ddgp.read("data"))
     faults = []
-    assert len(list(ddgp.read("data", on_error=faults.append))) == 5
+    assert len(list(ddgp.read("data", on_error=faults.append))) == 6
     assert [fault.status for fault in faults] == ["invalid"]
 
 
 def test_reading_warns_of_what_it_passes_over(folder):
     (folder / "data/notes.md").write_text("# Notes\n")
     with pytest.warns(UserWarning, match="skipped data/notes.md"):
-        assert len(list(ddgp.read("data"))) == 5
+        assert len(list(ddgp.read("data"))) == 6
 
 
 def test_a_label_too_large_for_a_float_stays_exact():

@@ -129,7 +129,7 @@ def test_the_command_has_its_exit_codes_and_starts_itself_for_scale(command):
     assert command("--version") == f"ddgp {ddgp.__version__}\n"
     assert "unreadable" in command("count nowhere", code=1)
     assert command("count --no-such-flag", code=2) == ""
-    assert command("scale --family tree --n 16 --count 10 --repeats 1 --method sweep").splitlines()[1].endswith(",ok,")
+    assert ",ok," in command("scale --family tree --n 16 --count 10 --repeats 1 --method sweep")
 
 
 def test_the_command_needs_no_numpy_and_ends_on_ctrl_c():

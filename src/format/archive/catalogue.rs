@@ -3,21 +3,21 @@
 //! The entries come in batches. Where both files follow the order of the data, each batch reads on
 //! from the last. Where one does not, each batch takes a pass over it.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::ops::Range;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use memchr::memchr2;
 
 use crate::cancel;
 use crate::error::{Error, Result, error};
 use crate::format::origin::Origin;
+use crate::format::source::{Input, Source};
 use crate::format::structure::foldcomp::files::{INDEX, LOOKUP, beside};
 use crate::format::text::{escaped, parse_label, words};
 
 const BATCH: usize = if cfg!(test) { 4 } else { 1 << 17 };
-const LONGEST_LINE: u64 = 1 << 12;
+const LONGEST_LINE: usize = 1 << 12;
 
 /// They sort as the data lies.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,9 +60,7 @@ impl Catalogue {
                 Err(cause) => {
                     self.batch.clear();
                     self.is_exhausted = true;
-                    let failure = error!(Unreadable, "its index or lookup cannot be read");
-                    let failure = self.origin.failure.get_or_init(|| failure.because(cause));
-                    return Some(Err(failure.clone()));
+                    return Some(Err(self.origin.failure.get_or_init(|| cause).clone()));
                 }
             }
         }
@@ -70,7 +68,7 @@ impl Catalogue {
     }
 
     /// The first shard's first batch also tells what is wrong with the index as a whole.
-    fn refill(&mut self) -> io::Result<Option<Error>> {
+    fn refill(&mut self) -> Result<Option<Error>> {
         let mut flaw = None;
         let files = match &mut self.files {
             Some(files) => files,
@@ -89,13 +87,10 @@ impl Catalogue {
 }
 
 impl Files {
-    fn open(origin: &Origin) -> io::Result<(Self, Option<Error>)> {
-        let open = |extension| File::open(beside(&origin.path, extension)).map(SideFile::new);
-        let mut index = open(INDEX)?;
-        let lookup = match open(LOOKUP) {
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-            opened => Some(opened?),
-        };
+    fn open(origin: &Origin) -> Result<(Self, Option<Error>)> {
+        let mut index = SideFile::open(origin, INDEX)?;
+        let has_lookup = beside(&origin.path, LOOKUP).try_exists().unwrap_or(true);
+        let lookup = has_lookup.then(|| SideFile::open(origin, LOOKUP)).transpose()?;
         let mut is_index_sorted = true;
         let [mut last_offset, mut covered] = [0; 2];
         let mut bad_lines = None;
@@ -112,13 +107,14 @@ impl Files {
         }
         index.rewind()?;
         // A subset of a database has an index of its own, and a link to all the data.
-        let about = origin.path.symlink_metadata()?;
+        let about = origin.path.symlink_metadata();
+        let is_cut = about.is_ok_and(|about| about.is_file() && covered + 1 < about.len());
         let flaw = match bad_lines {
             Some((first, lines)) => Some(error!(
                 Unreadable,
                 "line {first} of its index is not a key, an offset and a length; such lines lose {lines} of its entries"
             )),
-            None if about.is_file() && covered + 1 < about.len() => Some(error!(
+            None if is_cut => Some(error!(
                 Unreadable,
                 "its index lists nothing from byte {covered} on; is the index truncated?"
             )),
@@ -128,7 +124,7 @@ impl Files {
     }
 
     /// Fills `batch` with the next entries in `window`, in order.
-    fn list(&mut self, window: &Range<u64>, batch: &mut Vec<Listed>) -> io::Result<()> {
+    fn list(&mut self, window: &Range<u64>, batch: &mut Vec<Listed>) -> Result<()> {
         if !self.is_index_sorted {
             self.index.rewind()?;
         }
@@ -148,7 +144,7 @@ impl Files {
     }
 
     /// An entry that the lookup lacks goes by its key.
-    fn name(&mut self, batch: &mut [Listed]) -> io::Result<()> {
+    fn name(&mut self, batch: &mut [Listed]) -> Result<()> {
         let mut unnamed = HashMap::<_, _>::from_iter(batch.iter().map(|it| it.key).zip(0..));
         if let Some(lookup) = &mut self.lookup {
             let start = lookup.number;
@@ -174,45 +170,55 @@ impl Files {
 }
 
 struct SideFile {
-    reader: BufReader<File>,
+    origin: Arc<Origin>,
+    source: Source,
     line: Vec<u8>,
     /// Of `line`, from 1.
     number: u64,
 }
 
 impl SideFile {
-    fn new(file: File) -> Self {
-        Self { reader: BufReader::with_capacity(1 << 16, file), line: Vec::new(), number: 0 }
+    fn open(data: &Origin, extension: &str) -> Result<Self> {
+        let origin = Arc::new(Origin::new(beside(&data.path, extension)));
+        let source = Source::open(&origin).map_err(|error| error.in_input(&origin.name))?;
+        Ok(Self { origin, source, line: Vec::new(), number: 0 })
     }
 
     /// Returns false at the end.
-    fn advance(&mut self) -> io::Result<bool> {
+    fn advance(&mut self) -> Result<bool> {
         if self.number.is_multiple_of(BATCH as u64) {
-            cancel::check().map_err(io::Error::other)?;
+            cancel::check()?;
         }
+        let ahead = self.source.peek(LONGEST_LINE + 1);
+        if ahead.is_empty() {
+            let failure = self.source.take_failure();
+            return failure.map_or(Ok(false), |error| Err(error.in_input(&self.origin.name)));
+        }
+        let most = ahead.len().min(LONGEST_LINE);
+        let end = memchr2(b'\n', b'\r', &ahead[..most]).map_or(most, |at| at + 1);
+        let len = end + usize::from(ahead[end - 1..].starts_with(b"\r\n"));
         self.line.clear();
-        let len = self.reader.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut self.line)?;
-        self.number += u64::from(len > 0);
-        Ok(len > 0)
+        self.line.extend_from_slice(&ahead[..len]);
+        self.source.skip(len);
+        self.number += 1;
+        Ok(true)
     }
 
-    fn rewind(&mut self) -> io::Result<()> {
+    fn rewind(&mut self) -> Result<()> {
         self.number = 0;
-        self.reader.rewind()
-    }
-
-    fn text(&self) -> &[u8] {
-        self.line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&self.line).trim_ascii()
+        self.source =
+            Source::open(&self.origin).map_err(|error| error.in_input(&self.origin.name))?;
+        Ok(())
     }
 
     fn listed(&self) -> Option<Listed> {
-        let mut numbers = words(self.text()).map(whole);
+        let mut numbers = words(self.line.trim_ascii()).map(whole);
         let [key, offset, len] = [numbers.next()??, numbers.next()??, numbers.next()??];
         Some(Listed { offset, line: self.number, len, key, name: String::new() })
     }
 
     fn named(&self) -> Option<(u64, &[u8])> {
-        let mut cells = self.text().split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii);
+        let mut cells = self.line.trim_ascii().split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii);
         Some((whole(cells.next()?)?, cells.next()?))
     }
 }
@@ -243,7 +249,7 @@ mod tests {
                     entries.swap(last, random.below(last + 1));
                 }
                 let line = |&(offset, key): &(u64, u64)| match extension {
-                    INDEX => format!("{key}\t{offset}\t10\n"),
+                    INDEX => format!("{key}\t{offset}\t10\r"),
                     _ if key == unnamed => String::new(),
                     _ => format!("{key}\tentry {key}\t0\r\n"),
                 };

@@ -114,7 +114,10 @@ impl Links {
                 if after != before
                     && self.previous[after].is_none()
                     && follows(sites, residue, other)
-                    && runs.get_or_insert_with(|| self.runs(sites, residues)).allow(before, after)
+                    && (is_numbered_next(sites, residue, other)
+                        || runs
+                            .get_or_insert_with(|| self.runs(sites, residues))
+                            .allow(before, after))
                 {
                     let found = (squared_distance(tail, &sites[other.head].point), after);
                     nearest = nearest.filter(|&best| best < found).or(Some(found));
@@ -128,19 +131,12 @@ impl Links {
     }
 
     fn runs(&self, sites: &Sites, residues: &[Residue]) -> Runs {
-        let numbered = Vec::from_iter(residues.iter().map(|residue| {
-            let site = &sites[residue.first];
-            Some((site, sites.ordinal(site)?))
-        }));
-        let counts_on = |a: &Option<(&Site, i64)>, b: &Option<(&Site, i64)>| {
-            a.zip(*b).is_some_and(|((a, from), (b, to))| {
-                let is_inserted = to == from && a.number != b.number;
-                (a.molecule, a.in_polymer) == (b.molecule, b.in_polymer)
-                    && (to == from + 1 || is_inserted)
-            })
+        let counts_on = |a: &Residue, b: &Residue| {
+            let kind = |it: &Residue| (sites[it.first].molecule, sites[it.first].in_polymer);
+            kind(a) == kind(b) && is_numbered_next(sites, a, b)
         };
         let mut runs = Vec::with_capacity(residues.len());
-        for run in numbered.chunk_by(counts_on) {
+        for run in residues.chunk_by(counts_on) {
             let run = runs.len()..runs.len() + run.len();
             let steps = run.start..run.end - 1;
             let bonds = steps.clone().filter(|&at| self.next[at] == Some(at as u32 + 1)).count();
@@ -185,6 +181,13 @@ impl Runs {
         let [from, to] = [&self.0[before], &self.0[after]];
         from.end == before + 1 && to.start == after && from != to
     }
+}
+
+/// By the next number, or by an insertion code.
+fn is_numbered_next(sites: &Sites, before: &Residue, after: &Residue) -> bool {
+    let [before, after] = [before, after].map(|residue| &sites[residue.first]);
+    let ordinals = sites.ordinal(before).zip(sites.ordinal(after));
+    ordinals.is_some_and(|(from, to)| to == from + 1 || to == from && before.number != after.number)
 }
 
 /// A bond is proof. The longer step of a trace needs the next number too.
