@@ -6,7 +6,7 @@ import itertools
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -83,7 +83,7 @@ def count_backbones(
     """
     chains = as_chains(coordinates, join_breaks)
     step = _usual_step(chains.samples())
-    several: list[Any] = list(cast("Iterable[float]", cutoff)) if np.iterable(cutoff) else [cutoff]
+    several: list[Any] = list(cutoff) if np.iterable(cutoff) else [cutoff]
     # A comprehension would put a frame between a warning and the caller.
     cutoffs = list(map(_cutoff, several, itertools.repeat(step)))
     if not cutoffs:
