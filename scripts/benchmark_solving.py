@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures `solve` on interval lengths beside its peers, and prints the tables as Markdown.
+"""Measures every success rate of `solve` that the manual gives, and prints the tables as Markdown.
 
 A time is the processor time of a whole process, on one thread, to the first realization. A list counts
 as solved only if the coordinates that ddgp wrote meet every bound, which is checked here. A table
@@ -8,6 +8,7 @@ whose inputs are not given is left out, and so is a peer whose binary is not.
 
 import argparse
 import csv
+import io
 import itertools
 import math
 import os
@@ -19,17 +20,17 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-Point = tuple[float, ...]
-# Two labels, and the bounds on their distance.
-Edge = tuple[int, int, float, float]
+import solving_cases as cases
+from solving_cases import Edge, Point
 
 TOLERANCE = 0.002
 SECONDS_ALLOWED = 10
 MDJEEP_SECONDS_ALLOWED = 20
-LONGEST_BOND = 2.0
+# Long enough for the default budget to run out first.
+EXACT_SECONDS_ALLOWED = 60
 
 # The settings that each peer is published with.
 MDJEEP_CONTROL = """instance: benchmark
@@ -71,6 +72,8 @@ class Result:
 
     seconds: float = math.inf
     error: float = math.nan
+    row: dict[str, str] = field(default_factory=dict)
+    points: dict[int, Point] = field(default_factory=dict)
 
     def cells(self) -> list[str]:
         return [f"{self.seconds * 1e3:,.1f}", f"{self.error:.0e}"] if self.seconds < math.inf else ["none", ""]
@@ -90,18 +93,29 @@ def run(command: Sequence[object], limit: int) -> tuple[float, str]:
 
 
 def read_edges(path: Path) -> list[Edge]:
+    """Of a list with 4, 8 or 10 columns."""
     rows = (line.split() for line in path.read_text().splitlines() if line.strip())
-    cells = (row if len(row) == 4 else row[:2] + row[4:6] for row in rows)
+    cells = (row[:2] + row[4:6] if len(row) == 10 else row[:4] for row in rows)
     return [(int(a), int(b), float(lower), float(upper)) for a, b, lower, upper in cells]
 
 
-def furthest_miss(edges: Iterable[Edge], coordinates: Path) -> float:
+def read_solutions(coordinates: Path) -> list[dict[int, Point]]:
     with coordinates.open() as file:
-        points = {int(row[2]): tuple(map(float, row[3:])) for row in itertools.islice(csv.reader(file), 1, None)}
+        solutions = itertools.groupby(itertools.islice(csv.reader(file), 1, None), lambda row: row[1])
+        return [{int(row[2]): tuple(map(float, row[3:])) for row in rows} for _, rows in solutions]
+
+
+def furthest_miss(edges: Iterable[Edge], points: dict[int, Point]) -> float:
     if not all(math.isfinite(x) for point in points.values() for x in point):
         return math.inf
     lengths = ((math.dist(points[a], points[b]), lower, upper) for a, b, lower, upper in edges)
     return max(max(lower - length, length - upper, 0.0) for length, lower, upper in lengths)
+
+
+def write_edges(edges: Iterable[Edge]) -> Path:
+    path = Path("made.txt")
+    path.write_text("".join(f"{a} {b} {lower!r} {upper!r}\n" for a, b, lower, upper in edges))
+    return path
 
 
 def name(path: Path, depth: int) -> str:
@@ -129,17 +143,21 @@ SUMMARY_HEADER = ["solved", "median, ms", "slowest, ms", "largest error"]
 class Bench:
     options: argparse.Namespace
 
-    def ours(self, path: Path) -> Result:
-        points = Path("points.csv")
-        points.unlink(missing_ok=True)
-        command = [self.options.ddgp, "solve", "--threads", 1, "--seed", self.options.seed, "--coordinates", points]
-        seconds, output = run([*command, path], SECONDS_ALLOWED)
-        if ",ok," not in output:
+    def solve(self, path: Path, flags: Sequence[object], limit: int) -> tuple[float, dict[str, str]]:
+        """The time and the row, which is empty if the time ran out."""
+        command = [self.options.ddgp, "solve", "--threads", 1, "--seed", self.options.seed, *flags]
+        seconds, output = run([*command, "--coordinates", "points.csv", path], limit)
+        return seconds, next(csv.DictReader(io.StringIO(output)), {})
+
+    def ours(self, path: Path, tolerance: float = TOLERANCE, limit: int = SECONDS_ALLOWED) -> Result:
+        seconds, row = self.solve(path, ["--tolerance", tolerance], limit)
+        if row.get("status") != "ok":
             return Result()
+        [points] = read_solutions(Path("points.csv"))
         error = furthest_miss(read_edges(path), points)
-        if error > TOLERANCE:
+        if error > tolerance:
             sys.exit(f"{path}: the row is ok, but a bound is missed by {error}")
-        return Result(seconds, error)
+        return Result(seconds, error, row, points)
 
     def theirs(self, key: str, command: Sequence[object], limit: int) -> Result:
         """Both peers give their largest error as LDE, and only if they have a realization: iTBP in a file."""
@@ -169,11 +187,6 @@ class Bench:
         Path("control.txt").write_text(ITBP_CONTROL)
         return self.theirs(f"iTBP {name(path, 3)}", [self.options.itbp, "control.txt", "."], SECONDS_ALLOWED)
 
-    def made(self, edges: Iterable[Edge]) -> Result:
-        path = Path("made.txt")
-        path.write_text("".join(f"{a} {b} {lower!r} {upper!r}\n" for a, b, lower, upper in edges))
-        return self.ours(path)
-
 
 def compare(title: str, names: Sequence[str], results: dict[str, list[Result]], in_full: bool) -> None:
     if in_full:
@@ -189,6 +202,52 @@ def compare(title: str, names: Sequence[str], results: dict[str, list[Result]], 
             print(f": a ratio of {theirs / ours:,.1f}.")
 
 
+def rounded_lists(bench: Bench) -> None:
+    def row(decimals: int, tolerance: float) -> list[object]:
+        results = []
+        for edges in map(read_edges, bench.options.exact_lists):
+            rounded = ((a, b, round(length, decimals), round(length, decimals)) for a, b, length, _ in edges)
+            results.append(bench.ours(write_edges(rounded), tolerance, EXACT_SECONDS_ALLOWED))
+        return [decimals, tolerance, *summary(results), sum(bool(it.row.get("count")) for it in results)]
+
+    if bench.options.exact_lists:
+        rows = itertools.starmap(row, [(17, 0.002), (6, 0.002), (4, 0.002), (3, 0.002), (2, 0.02)])
+        table("Exact lists, rounded", ["decimals", "tolerance", *SUMMARY_HEADER, "with a count"], rows)
+
+
+def single_lists(bench: Bench) -> None:
+    def row(path: Path) -> list[object]:
+        result = bench.ours(path, limit=EXACT_SECONDS_ALLOWED)
+        return [path.stem, result.row.get("n", ""), *result.cells(), result.row.get("count", "")]
+
+    if bench.options.lists:
+        table("Dense and sparse lists", ["list", "n", "ms", "error", "count"], map(row, bench.options.lists))
+
+
+def lattices(bench: Bench) -> None:
+    """`--solutions all` beside a plain enumerator, on the instances which that can finish."""
+
+    def row(k: int) -> list[object]:
+        source, verdicts = random.Random(k), list[str]()
+        while len(verdicts) < bench.options.lattices:
+            edges = cases.lattice(k, source)
+            if not (expected := cases.count_plainly(k, edges)):
+                continue
+            _, cells = bench.solve(write_edges(edges), ["--k", k, "--solutions", "all"], SECONDS_ALLOWED)
+            found = read_solutions(Path("points.csv")) if cells.get("status") == "ok" else []
+            is_right = (
+                len(found) == len(set(map(cases.congruence_class, found))) == expected
+                and all(furthest_miss(edges, points) < 1e-6 for points in found)
+                and cells["count"] in ("", str(expected))
+                and "infinitely" not in cells["message"]
+            )
+            verdicts.append("right" if is_right else "warned" if "may be" in cells.get("message", "") else "wrong")
+        return [k, *map(verdicts.count, ["right", "warned", "wrong"])]
+
+    if bench.options.lattices:
+        table("Every realization of lattice points", ["K", "right", "short, and says so", "wrong"], map(row, [2, 3]))
+
+
 def mdjeep_lists(bench: Bench) -> None:
     if lists := bench.options.mdjeep_lists:
         results = {"ddgp": list(map(bench.ours, lists))}
@@ -197,71 +256,73 @@ def mdjeep_lists(bench: Bench) -> None:
         compare("MD-jeep's lists", [name(path, 2) for path in lists], results, bench.options.each)
 
 
+def as_models(paths: Sequence[Path], results: Sequence[Result], references: Sequence[Sequence[Point]]) -> list[str]:
+    """How many have every residue L, and the median and the largest RMSD of those solved."""
+    solved = [case for case in zip(paths, results, references, strict=True) if case[1].points]
+    all_l = sum(cases.is_all_l(path, result.points) for path, result, _ in solved)
+    deviations = [cases.rmsd([it.points[at] for at in sorted(it.points)], true) for _, it, true in solved] or [math.nan]
+    return [f"{all_l} of {len(paths)}", f"{statistics.median(deviations):.1f}", f"{max(deviations):.1f}"]
+
+
+MODELS_HEADER = ["all L", "median RMSD, Å", "largest RMSD, Å"]
+
+
 def itbp_lists(bench: Bench) -> None:
+    def reference(path: Path) -> list[Point]:
+        lines = path.with_name("X" + path.name[1:]).read_text().splitlines()
+        return [tuple(map(float, line.split())) for line in lines]
+
     if lists := bench.options.itbp_lists:
         results = {"ddgp": list(map(bench.ours, lists))}
         if bench.options.itbp:
             results["iTBP"] = list(map(bench.itbp, lists))
         compare("iTBP's lists", [name(path.parent, 2) for path in lists], results, bench.options.each)
+        table("Those as models", MODELS_HEADER, [as_models(lists, results["ddgp"], list(map(reference, lists)))])
 
 
-def widened(a: int, b: int, length: float, width: float, source: random.Random) -> Edge:
-    """An interval with the true length anywhere in it."""
-    lower = max(0.0, length - width * source.random())
-    return a + 1, b + 1, lower, lower + width
+def chains(bench: Bench) -> list[tuple[str, list[cases.Residue]]]:
+    found = [(path.stem, chain) for path in bench.options.structures if (chain := cases.longest_chain(path))]
+    return sorted(found, key=lambda entry: len(entry[1]))
 
 
-def longest_backbone(path: Path) -> list[Point]:
-    fragments: list[list[Point]] = [[]]
-    for line in path.read_text().split("ENDMDL")[0].splitlines():
-        if line.startswith(("ATOM", "HETATM")) and line[12:16] in (" N  ", " CA ", " C  ") and line[16] in " A":
-            point = tuple(float(line[start : start + 8]) for start in (30, 38, 46))
-            if fragments[-1] and math.dist(point, fragments[-1][-1]) > LONGEST_BOND:
-                fragments.append([])
-            fragments[-1].append(point)
-    return max(fragments, key=len)
+def nmr_chains(bench: Bench) -> None:
+    def row(entry: str, chain: list[cases.Residue]) -> list[object]:
+        atoms, paths = cases.with_hydrogens(chain[: cases.MOST_NMR_RESIDUES]), []
+        for widths in cases.NMR_WIDTHS:
+            paths.append(Path(f"{widths[0]}-{widths[1]}.nmr"))
+            paths[-1].write_text(cases.nmr_list(atoms, widths, random.Random(1)))
+        results, true = list(map(bench.ours, paths)), [atom.point for atom in atoms]
+        return [entry, atoms[-1].residue, *summary(results)[:3], *as_models(paths, results, [true] * len(paths))]
+
+    if entries := chains(bench):
+        header = ["entry", "residues", *SUMMARY_HEADER[:3], *MODELS_HEADER]
+        table("Chains by the rules of iTBP's lists", header, itertools.starmap(row, entries))
 
 
 def backbones(bench: Bench) -> None:
-    """Bonds and the lengths across their angles are exact; other pairs within the cutoff are intervals."""
+    def row(entry: str, chain: list[cases.Residue]) -> list[object]:
+        points, source = [point for residue in chain for point in residue.points], random.Random(1)
+        kinds = itertools.product([5, 6], [0.1, 0.5, 1.0])
+        results = [bench.ours(write_edges(cases.contacts(points, *kind, source))) for kind in kinds]
+        return [entry, len(points), *summary(results)]
 
-    def row(name: str, points: list[Point]) -> list[object]:
-        results, source = [], random.Random(1)
-        pairs = [(a, b, math.dist(points[a], points[b])) for b in range(len(points)) for a in range(b)]
-        for cutoff, width in itertools.product([5, 6], [0.1, 0.5, 1.0]):
-            near = ((a, b, length) for a, b, length in pairs if length < cutoff or b - a <= 3)
-            results.append(bench.made(widened(a, b, length, width * (b - a > 2), source) for a, b, length in near))
-        return [name, len(points), *summary(results)]
-
-    chains = [(path.stem, points) for path in bench.options.structures if (points := longest_backbone(path))]
-    chains.sort(key=lambda chain: len(chain[1]))
-    if chains:
-        rows = itertools.starmap(row, chains)
-        table(
-            "Backbones, with cutoffs of 5 and 6 Å and widths of 0.1, 0.5 and 1 Å", ["entry", "n", *SUMMARY_HEADER], rows
-        )
-
-
-def scattered(n: int, degree: int, width: float, source: random.Random) -> Iterable[Edge]:
-    """Points in the unit cube, each joined to its three nearest earlier ones and to all within a radius."""
-    points = [tuple(source.random() for _ in range(3)) for _ in range(n)]
-    points.sort(key=lambda point: math.dist(point, (0.5, 0.5, 0.5)))
-    radius = (degree / n / (4 / 3 * math.pi)) ** (1 / 3)
-    for b in range(n):
-        for rank, (length, a) in enumerate(sorted((math.dist(points[a], points[b]), a) for a in range(b))):
-            if rank < 3 or length < radius:
-                yield widened(a, b, length, width * radius, source)
+    if entries := chains(bench):
+        title = "Backbones, with cutoffs of 5 and 6 Å and widths of 0.1, 0.5 and 1 Å"
+        table(title, ["entry", "n", *SUMMARY_HEADER], itertools.starmap(row, entries))
 
 
 def random_points(bench: Bench) -> None:
     def row(n: int, width: float) -> list[object]:
-        cases = itertools.product([8, 12, 20], range(bench.options.random_points))
-        results = [bench.made(scattered(n, degree, width, random.Random(seed))) for degree, seed in cases]
-        return [n, width, *summary(results)]
+        kinds = itertools.product([8, 12, 20], range(bench.options.random_points))
+        made = (cases.scattered(n, degree, width, random.Random(seed)) for degree, seed in kinds)
+        return [n, width, *summary([bench.ours(write_edges(edges)) for edges in made])]
 
     if bench.options.random_points:
         rows = itertools.starmap(row, itertools.product([100, 400], [0.1, 0.4]))
         table("Random points, every length an interval", ["n", "width over the radius", *SUMMARY_HEADER], rows)
+
+
+TABLES = [rounded_lists, single_lists, lattices, mdjeep_lists, itbp_lists, nmr_chains, backbones, random_points]
 
 
 def main() -> None:
@@ -270,6 +331,10 @@ def main() -> None:
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("ddgp", type=path, help="a release build")
+    parser.add_argument("--only", nargs="+", choices=[measure.__name__ for measure in TABLES])
+    parser.add_argument("--exact-lists", type=path, nargs="+", metavar="NMR", help="to be rounded")
+    parser.add_argument("--lists", type=path, nargs="+", metavar="LIST", help="to be given a row each")
+    parser.add_argument("--lattices", type=int, default=0, metavar="N", help="instances of each dimension")
     parser.add_argument("--mdjeep", type=path, metavar="BINARY", help="of mucherino/mdjeep")
     parser.add_argument("--mdjeep-lists", type=path, nargs="+", metavar="NMR")
     parser.add_argument("--itbp", type=path, metavar="BINARY", help="of wdarocha/BP_Algorithms_for_iDDGP")
@@ -282,8 +347,9 @@ def main() -> None:
     bench = Bench(parser.parse_args())
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for measure in (mdjeep_lists, itbp_lists, backbones, random_points):
-            measure(bench)
+        for measure in TABLES:
+            if measure.__name__ in (bench.options.only or [measure.__name__]):
+                measure(bench)
 
 
 if __name__ == "__main__":
