@@ -231,25 +231,7 @@ def peers(bench: Bench) -> None:
         table("Peers", ["peer", "input", "peer, ms", "ddgp", "ms", "times faster"], rows)
 
 
-def rounding(bench: Bench) -> None:
-    lists = [file for peer in (bench.options.sbbu, bench.options.mdjeep) if peer for file in peer[1:]]
-
-    def row(decimals: int, tolerance: float) -> list[object]:
-        errors = []
-        for file in lists:
-            path = rounded(file, decimals, Path("rounded"))
-            command = [str(bench.ddgp), "solve", str(path), "--tolerance", str(tolerance)]
-            header, cells = subprocess.run(command, capture_output=True, text=True, check=False).stdout.splitlines()
-            errors.append(dict(zip(header.split(","), cells.split(","), strict=False))["max_error"])
-        solved = [float(error) for error in errors if error]
-        return [decimals, tolerance, f"{len(solved)} of {len(lists)}", f"{max(solved):.1e}"]
-
-    if lists:
-        rows = itertools.starmap(row, [(17, 0.002), (6, 0.002), (4, 0.002), (3, 0.002), (2, 0.02)])
-        table("Solving rounded lists", ["decimals", "tolerance", "solved", "largest error, Å"], rows)
-
-
-TABLES: list[Callable[[Bench], None]] = [small, census, sizes, large, any_order, parsers, peers, rounding]
+TABLES: list[Callable[[Bench], None]] = [small, census, sizes, large, any_order, parsers, peers]
 
 
 def main() -> None:

@@ -66,7 +66,7 @@ pub use explain::{BoundsExplanation, Explanation, View};
 pub use format::{Format, ReadOptions, WriteError, Writer};
 pub use generate::{Family, Pruning, Recipe};
 pub use geometry::{
-    BoundsVerification, Realization, Realizations, RealizeOptions, Realized, Solutions,
+    BoundsVerification, Hands, Realization, Realizations, RealizeOptions, Realized, Solutions,
     SolveOptions, Verification, VerifyOptions, realize, solve, verify, verify_bounds,
 };
 pub use instance::{Atom, Graph, Instance, Intervals, OrderOptions, Ordered, Orders, Template};

@@ -46,10 +46,10 @@ class Realizations(Sequence[Realization]):
         instance: What was solved.
         points: All of them, of shape (realizations, n, K), in the order of `labels`.
         errors: The `max_error` of each.
-        log2_count: The base-2 logarithm of how many exist. None for intervals, for special lengths, and where the
-            order only bounds it.
+        log2_count: The base-2 logarithm of how many exist. None for intervals, for special lengths, where the
+            search for other shapes did not finish, and where the order only bounds it.
         small_reflections: The basis reflections that move no vertex further than the resolution; None for intervals.
-        message: What is special about them, such as that they are bent to within the tolerance; else empty.
+        message: What is special about them, such as that shapes tie or that there may be more; else empty.
     """
 
     instance: Instance
@@ -102,6 +102,8 @@ def solve(
     tolerance: float | None = None,
     budget: float | None = None,
     resolution: float | None = None,
+    hands: Literal["l", "free"] = "l",
+    from_points: bool = False,
     largest_part: bool = False,
 ) -> Realizations:
     """Finds points whose distances are the given lengths, or lie within the given bounds.
@@ -116,7 +118,9 @@ def solve(
         seed: The seed of the sample, and of the search within intervals.
         tolerance: The error allowed in any length. By default 0.002, scaled to the data's units.
         budget: The steps that the search may take, of a few nanoseconds each; 2e9 by default.
-        resolution: A reflection is small if it moves no vertex further than this; 0.1 by default.
+        resolution: A reflection is small if it moves no vertex further than this. By default 0.1, scaled likewise.
+        hands: "l" makes the residues L where an instance's atom names show a hand; "free" leaves them as they fall.
+        from_points: Takes an instance's own points as the first realization, where they lie, with no search.
         largest_part: As in `count`.
 
     Raises:
@@ -135,6 +139,8 @@ def solve(
         "tolerance": tolerance,
         "budget": budget,
         "resolution": resolution,
+        "hands": hands,
+        "from_points": from_points,
     }
     points, errors, log2_count, small_reflections, remark = instance._ordered.solve(flags)
     if (np.diff(instance._by_label) != 1).any():

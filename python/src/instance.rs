@@ -301,7 +301,13 @@ fn realize_options(flags: &Bound<PyDict>) -> PyResult<RealizeOptions> {
     })?;
     flags.set(&mut options.solutions, "sample", |value| whole(value).map(Solutions::Sample))?;
     flags.set(&mut options.seed, "seed", whole)?;
-    flags.set(&mut options.resolution, "resolution", plain)?;
+    if let Some(resolution) = flags.take("resolution", plain)? {
+        (options.resolution, options.scales_resolution) = (resolution, false);
+    }
+    flags.set(&mut options.solving.hands, "hands", |value| {
+        crate::flags::named(value, &[("l", ddgp::Hands::L), ("free", ddgp::Hands::Free)])
+    })?;
+    flags.set(&mut options.solving.from_points, "from_points", plain)?;
     flags.set(&mut options.solving.budget, "budget", whole)?;
     if let Some(tolerance) = flags.take("tolerance", plain)? {
         (options.solving.tolerance, options.solving.scales_tolerance) = (tolerance, false);

@@ -267,6 +267,26 @@ def test_results_match_the_commands(command, folder):
     assert (folder / "ours.pdb").read_text() == (folder / "theirs.pdb").read_text()
 
 
+def test_solve_starts_from_an_instances_points(folder):
+    (instance,) = ddgp.read("data/peptide.pdb")
+    assert np.array_equal(ddgp.solve(instance, from_points=True)[0].points, instance.points)
+    assert not np.allclose(ddgp.solve(instance)[0].points, instance.points)
+
+
+def test_solve_makes_residues_l(folder):
+    lengths = [(0, 1, 1.46), (0, 2, 2.45), (1, 2, 1.52), (0, 3, 2.1), (1, 3, 1.09), (2, 3, 2.15)]
+    signs = {}
+    for fourth in ["HA", "CB"]:
+        names = ["N", "CA", "C", fourth]
+        with open("ala.nmr", "w") as file:
+            file.writelines(f"{a + 1} {b + 1} {d} {d} {names[a]} {names[b]} ALA ALA\n" for a, b, d in lengths)
+        for hands in ["l", "free"]:
+            points = ddgp.solve(*ddgp.read("ala.nmr"), hands=hands)[0].points
+            signs[fourth, hands] = np.sign(np.linalg.det(points[[0, 2, 3]] - points[1]))
+    assert (signs["HA", "l"], signs["CB", "l"]) == (-1, 1)
+    assert signs["HA", "free"] == signs["CB", "free"]
+
+
 TRIANGLE = [(0, 1), (0, 2), (1, 2)]
 BAD_CALLS = [
     (lambda: ddgp.count([]), "no_order", "0 vertices"),

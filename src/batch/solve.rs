@@ -22,7 +22,7 @@ use crate::format::csv::{push_format, push_integer, push_text};
 use crate::format::decode::Detail;
 use crate::format::origin::Id;
 pub use crate::geometry::Solutions;
-use crate::geometry::{RealizeOptions, Realized, SolveOptions, realize_instance};
+use crate::geometry::{Hands, RealizeOptions, Realized, SolveOptions, realize_instance};
 use crate::instance::{Instance, Intervals, Ordered};
 use crate::read::loader::Loaded;
 
@@ -41,21 +41,30 @@ pub struct SolveRequest {
     pub seed: u64,
     /// A reflection is small if it moves no vertex further than this; 0.1 by default.
     pub resolution: f64,
+    /// As in [`RealizeOptions`].
+    pub scales_resolution: bool,
     /// A `.csv`, `.xyz`, `.pdb` or `.cif` file for the coordinates.
     pub coordinates: Option<PathBuf>,
 }
 
 impl Default for SolveRequest {
     fn default() -> Self {
-        let RealizeOptions { solving: options, solutions, seed, resolution } = Default::default();
-        Self { options, solutions, seed, resolution, coordinates: None }
+        let RealizeOptions { solving: options, solutions, seed, resolution, scales_resolution } =
+            Default::default();
+        Self { options, solutions, seed, resolution, scales_resolution, coordinates: None }
     }
 }
 
 impl SolveRequest {
     fn realize_options(&self) -> RealizeOptions {
-        let &Self { solutions, seed, resolution, .. } = self;
-        RealizeOptions { solving: self.options.clone(), solutions, seed, resolution }
+        let &Self { solutions, seed, resolution, scales_resolution, .. } = self;
+        RealizeOptions {
+            solving: self.options.clone(),
+            solutions,
+            seed,
+            resolution,
+            scales_resolution,
+        }
     }
 }
 
@@ -116,7 +125,11 @@ impl Batch {
         let format = request.coordinates.as_deref().map(format_of).transpose()?;
         let outputs: Vec<_> =
             output.path().into_iter().chain(request.coordinates.as_deref()).collect();
-        let detail = if format.is_some() { Detail::Atoms } else { Detail::Geometry };
+        let detail = match (format, request.options.hands) {
+            (Some(_), _) => Detail::Atoms,
+            (None, Hands::L) => Detail::Hands,
+            (None, Hands::Free) => Detail::Geometry,
+        };
         let mut run = self.prepare(&outputs, detail, Grain::FINE)?;
         // The midpoints are taken late, so that a failure can be put down to them.
         let takes_midpoints = run.read.intervals == Intervals::Exact;

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::arguments::{ColumnsFlag, InputFlags, LongRun, OutputFlag, side_output, whole};
+use super::arguments::{ColumnsFlag, InputFlags, LongRun, OutputFlag, named, side_output, whole};
 use super::outcome::Outcome;
 use super::report;
 use crate::batch::{Solutions, SolveRequest};
-use crate::{Intervals, Orders, SolveOptions};
+use crate::{Hands, Intervals, Orders, SolveOptions};
 
 #[derive(Args)]
 #[command(
@@ -38,9 +38,15 @@ pub struct Solve {
     /// The most steps to spend on an instance
     #[arg(long, value_name = "STEPS", value_parser = whole::<u64>, default_value_t = SolveOptions::default().budget)]
     budget: u64,
-    /// A reflection is small if it moves no vertex further than this
-    #[arg(long, value_name = "LENGTH", default_value_t = SolveRequest::default().resolution)]
-    resolution: f64,
+    /// A reflection is small if it moves no vertex further than this [default: 0.1, scaled to the data's units]
+    #[arg(long, value_name = "LENGTH")]
+    resolution: Option<f64>,
+    /// Make the residues L where the atom names show a hand, or leave them free
+    #[arg(long, default_value = "l", value_parser = named([("l", Hands::L), ("free", Hands::Free)]))]
+    hands: Hands,
+    /// Take the input's own points as the first realization, where they lie
+    #[arg(long)]
+    from_points: bool,
     #[command(flatten)]
     long_run: LongRun,
     #[command(flatten)]
@@ -60,11 +66,15 @@ impl Solve {
         request.solutions = self.sample.map_or(self.solutions, Solutions::Sample);
         request.seed = self.seed;
         request.coordinates = self.coordinates;
-        request.resolution = self.resolution;
+        if let Some(resolution) = self.resolution {
+            (request.resolution, request.scales_resolution) = (resolution, false);
+        }
         if let Some(tolerance) = self.tolerance {
             (request.options.tolerance, request.options.scales_tolerance) = (tolerance, false);
         }
         request.options.budget = self.budget;
+        request.options.hands = self.hands;
+        request.options.from_points = self.from_points;
         report::watch(&batch.run, !self.destination.is_terminal(), || {
             batch.solve(&request, self.destination.output().resuming(self.long_run.resume))
         })

@@ -51,7 +51,9 @@ pub enum Detail {
     Template,
     /// Labels, lengths and points too.
     Geometry,
-    /// The names of the atoms too.
+    /// The names of the atoms too, unless it is plain that none shows the hand of a residue.
+    Hands,
+    /// Those names in any case.
     Atoms,
 }
 

@@ -1,6 +1,7 @@
 //! An orthonormal frame on a mirror, for lateration and reflection in any dimension.
 
 use crate::instance::{Template, point};
+use crate::random::Random;
 use crate::simd::unrolled;
 
 /// A direction shorter than this share of its edge is rounding noise: the mirror is degenerate.
@@ -24,7 +25,8 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(x, y)| x * y).sum()
 }
 
-fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
+#[inline]
+pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
@@ -118,20 +120,29 @@ impl Frame {
         heights.fold(f64::INFINITY, f64::min)
     }
 
-    /// If the mirror is no thicker than `flat`: how far `point` is from what it does span. Otherwise 0.
-    pub fn swing(&self, point: &[f64], flat: f64) -> f64 {
-        if self.thickness() > flat {
-            return 0.0;
+    /// The way to `point` from its foot on the span of the mirror.
+    fn offset(&self, point: &[f64]) -> impl Iterator<Item = f64> {
+        let within = self.axes[..self.axes.len() - self.k].chunks_exact(self.k);
+        (0..self.k).map(move |i| {
+            let along = within.clone().map(|axis| height(point, &self.origin, axis) * axis[i]);
+            point[i] - self.origin[i] - along.sum::<f64>()
+        })
+    }
+
+    /// How far `point` is from the span of the mirror.
+    pub fn distance(&self, point: &[f64]) -> f64 {
+        self.offset(point).map(|x| x * x).sum::<f64>().sqrt()
+    }
+
+    /// Turns `point` about the span of fewer than K vertices: towards `target`, or else at random.
+    pub fn turn_towards(&self, point: &mut [f64], target: Option<&[f64]>, random: &mut Random) {
+        let anywhere = Vec::from_iter(self.origin.iter().map(|x| x + random.between(-1.0, 1.0)));
+        let target = target.filter(|it| self.distance(it) > LEAST_SINE).unwrap_or(&anywhere);
+        let (old, stretch) =
+            (Vec::from_iter(self.offset(point)), self.distance(point) / self.distance(target));
+        for ((x, old), new) in point.iter_mut().zip(old).zip(self.offset(target)) {
+            *x += stretch * new - old;
         }
-        // A later vertex may lie along an axis that an earlier one left open.
-        let (k, mut spanned, mut row) = (self.k, Vec::new(), vec![0.0; self.k]);
-        for (index, vertex) in self.triangle.chunks_exact(k).take(k - 1).enumerate() {
-            let mut axis = Vec::from_iter((0..k).map(|i| if i <= index { vertex[i] } else { 0.0 }));
-            if orthonormalize(&mut axis, &spanned, &mut row) > flat {
-                spanned.extend(axis);
-            }
-        }
-        orthonormalize(&mut Vec::from_iter(self.coordinates(point)), &spanned, &mut row)
     }
 
     pub fn origin(&self) -> &[f64] {
@@ -180,6 +191,21 @@ impl Frame {
         lengths[0] * lengths[0] - dot(along, along)
     }
 
+    /// After [`Self::laterate`], once: the weight of each of the mirror's vertices in the foot.
+    pub fn barycentric(&mut self) -> &[f64] {
+        let weights = &mut self.scratch[..self.axes.len() / self.k];
+        let mut rest = 1.0;
+        for index in (0..weights.len() - 1).rev() {
+            let row = &self.triangle[index * self.k..][..=index];
+            let weight = weights[index] / row[index];
+            add_scaled(&mut weights[..index], -weight, row);
+            weights[index + 1] = weight;
+            rest -= weight;
+        }
+        weights[0] = rest;
+        weights
+    }
+
     /// Turns the normal of a frame on K vertices so that they and a point above it, in that order,
     /// have positive orientation.
     pub fn orient(&mut self) {
@@ -202,15 +228,48 @@ impl Frame {
     }
 }
 
-/// For each vertex past the seed: whether its predecessors and then itself have negative orientation.
-pub fn branch_code(template: &Template, points: &[f64]) -> Vec<bool> {
+fn seed_frame(points: &[f64], k: usize) -> Frame {
     let mut frame = Frame::default();
-    let is_below = |(vertex, mirror)| {
+    frame.span(points, k, &Vec::from_iter(0..k as u32));
+    frame.orient();
+    frame
+}
+
+/// The points times `unit`, after the proper motion that makes the seed start at the origin and follow the axes.
+pub fn on_axes(points: &[f64], k: usize, unit: f64) -> Vec<f64> {
+    let frame = seed_frame(points, k);
+    let coordinates = points.chunks_exact(k).flat_map(|point| frame.coordinates(point));
+    let mut points = Vec::from_iter(coordinates.map(|x| x * unit));
+    (0..k).for_each(|seed| points[seed * k..][seed..k].fill(0.0));
+    points
+}
+
+/// The inverse of [`on_axes`]: moves such points to where the seed of `others` lies.
+pub fn superpose(points: &mut [f64], k: usize, others: &[f64]) {
+    let (frame, mut moved) = (seed_frame(others, k), vec![0.0; k]);
+    for point in points.chunks_exact_mut(k) {
+        moved.copy_from_slice(&frame.origin);
+        point
+            .iter()
+            .zip(frame.axes.chunks_exact(k))
+            .for_each(|(&x, axis)| add_scaled(&mut moved, x, axis));
+        point.copy_from_slice(&moved);
+    }
+}
+
+/// For each vertex past the seed: its height over its predecessors, with the sign of their orientation.
+pub fn heights(template: &Template, points: &[f64]) -> impl Iterator<Item = f64> {
+    let mut frame = Frame::default();
+    template.mirrors().map(move |(vertex, mirror)| {
         frame.span(points, template.k, mirror);
         frame.orient();
-        height(point(points, template.k, vertex), frame.origin(), frame.normal()) < 0.0
-    };
-    template.mirrors().map(is_below).collect()
+        height(point(points, template.k, vertex), frame.origin(), frame.normal())
+    })
+}
+
+/// For each vertex past the seed: whether its predecessors and then itself have negative orientation.
+pub fn branch_code(template: &Template, points: &[f64]) -> Vec<bool> {
+    heights(template, points).map(|height| height < 0.0).collect()
 }
 
 /// Gram-Schmidt, twice over for accuracy. Writes the old vector's coordinates to `row`, and

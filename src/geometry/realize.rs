@@ -2,14 +2,17 @@
 
 use std::ops::ControlFlow;
 
+use super::hands;
 use super::intervals::Sampler;
+use super::options::{SolveOptions, check_tolerance, in_units_of};
 use super::realizations::Selection;
-use super::solve::{SolveOptions, solve};
-use super::tolerance::check_tolerance;
+use super::solve::solve_for;
 use crate::count::Reflections;
 use crate::error::{Error, Result, bail, error};
 use crate::instance::{Instance, Ordered};
 use crate::limits::MAX_LOG2_ALL_SOLUTIONS;
+
+const DEFAULT_RESOLUTION: f64 = 0.1;
 
 /// Which realizations of an instance to produce.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +38,9 @@ pub struct RealizeOptions {
     pub seed: u64,
     /// A reflection is small if it moves no vertex further than this; 0.1 by default.
     pub resolution: f64,
+    /// Whether the default resolution follows the data's units, as the tolerance does; true by default.
+    /// Any other resolution is always an absolute length.
+    pub scales_resolution: bool,
 }
 
 impl Default for RealizeOptions {
@@ -43,7 +49,8 @@ impl Default for RealizeOptions {
             solving: SolveOptions::default(),
             solutions: Solutions::First(1),
             seed: 0,
-            resolution: 0.1,
+            resolution: DEFAULT_RESOLUTION,
+            scales_resolution: true,
         }
     }
 }
@@ -139,32 +146,40 @@ pub(crate) fn realize_instance(
 }
 
 fn at_lengths(instance: &Instance, options: &RealizeOptions, visit: Visitor) -> Result<Realized> {
-    let selection = match options.solutions {
-        Solutions::First(most) => Selection::First(most),
-        Solutions::Sample(draws) => Selection::Sample { draws, seed: options.seed },
-        Solutions::All => {
-            // Refused before the search, which may be long.
-            check_all(Reflections::new(&instance.template).iter().len())?;
-            Selection::All
-        }
+    let most_listed = 1 << MAX_LOG2_ALL_SOLUTIONS;
+    let (selection, wanted) = match options.solutions {
+        Solutions::First(most) => (Selection::First(most), most),
+        Solutions::Sample(draws) => (Selection::Sample { draws, seed: options.seed }, u64::MAX),
+        Solutions::All => (Selection::First(most_listed), most_listed + 1),
     };
-    let realizations = solve(instance, &options.solving)?;
+    let over_limit = |number: std::fmt::Arguments| {
+        too_many(format_args!(
+            "{number} realizations, over the limit of 2^{MAX_LOG2_ALL_SOLUTIONS} for `all`"
+        ))
+    };
+    let is_all = options.solutions == Solutions::All;
+    // Refused before the search, which may be long.
+    if is_all
+        && let log2_count = Reflections::new(&instance.template).iter().len()
+        && log2_count > MAX_LOG2_ALL_SOLUTIONS
+    {
+        return Err(over_limit(format_args!("generic lengths have at least 2^{log2_count}")));
+    }
+    let realizations = solve_for(instance, &options.solving, wanted)?;
+    if is_all && realizations.found() > most_listed {
+        return Err(over_limit(format_args!("there are at least {}", realizations.found())));
+    }
+    let resolution = match options.scales_resolution && options.resolution == DEFAULT_RESOLUTION {
+        true => in_units_of(realizations.problem.scale, DEFAULT_RESOLUTION),
+        false => options.resolution,
+    };
     Ok(Realized {
-        solutions: realizations.visit(selection, visit)?,
+        solutions: realizations.visit_among(&realizations.survey.shapes, selection, visit)?,
         log2_count: realizations.known_log2_count(),
-        small_reflections: Some(realizations.small_reflections(options.resolution)),
+        small_reflections: Some(realizations.small_reflections(resolution)),
         remark: realizations.remark().map(String::from),
         ..Realized::default()
     })
-}
-
-fn check_all(log2_at_least: usize) -> Result<()> {
-    if log2_at_least <= MAX_LOG2_ALL_SOLUTIONS {
-        return Ok(());
-    }
-    Err(too_many(format_args!(
-        "there are at least 2^{log2_at_least} realizations, over the limit of 2^{MAX_LOG2_ALL_SOLUTIONS} for `all`"
-    )))
 }
 
 fn too_many(why: std::fmt::Arguments) -> Error {
@@ -182,21 +197,25 @@ fn within_bounds(
             "some lengths are intervals, so the realizations form a continuum and cannot all be listed"
         )));
     };
-    let (mut sampler, mut realized) =
-        (Sampler::new(instance, &options.solving, options.seed)?, Realized::default());
+    let centres = options.solving.centres(instance);
+    let mut sampler = Sampler::new(instance, &options.solving, &centres, options.seed)?;
+    let (mut realized, mut remarks) = (Realized::default(), Vec::new());
+    let mut most_wrong = 0;
     while realized.solutions < wanted {
-        let placement = match options.solutions {
+        let draw = match options.solutions {
             Solutions::Sample(_) => Some(sampler.draw()?),
             _ => sampler.draw_new()?,
         };
-        let Some((points, error)) = placement else {
-            realized.remark = Some("further searches only repeated these realizations".into());
+        let Some((points, error)) = draw else {
+            remarks.push("further searches only repeated these realizations".into());
             break;
         };
+        most_wrong = most_wrong.max(hands::count_d(&centres, &points));
         realized.solutions += 1;
         if !visit(&points, error)? {
             break;
         }
     }
-    Ok(realized)
+    remarks.extend(hands::remark(&centres, most_wrong));
+    Ok(Realized { remark: (!remarks.is_empty()).then(|| remarks.join("; ")), ..realized })
 }

@@ -12,6 +12,9 @@ pub struct Atom {
 }
 
 impl Atom {
+    /// The atoms on a C-alpha that show, with N and C, the hand of its residue.
+    pub(crate) const HAND_SHOWING: [&str; 2] = ["HA", "CB"];
+
     /// The atom's name, such as `CA`.
     pub fn name(&self) -> &str {
         &self.parts[0]

@@ -98,6 +98,107 @@ fn small_reflections_follow_the_resolution() {
     }
 }
 
+/// The edges of a chain with ideal bonds and every torsion gauche, in units of `unit` ångströms.
+fn gauche_chain(n: usize, unit: &str) -> String {
+    let own =
+        |b: usize| (1..b).rev().zip([1.526, 2.515, 2.982]).map(move |(a, length)| (a, b, length));
+    (1..=n).flat_map(own).map(|(a, b, length)| format!("{a} {b} {length}{unit}\n")).collect()
+}
+
+#[test]
+fn the_resolution_and_pdb_follow_the_units() {
+    let folder = Folder::new();
+    folder.write("metres.txt", gauche_chain(6, "e-10"));
+    for (flags, small) in [("", "0"), ("--resolution 0.1", "3")] {
+        assert_eq!(
+            folder.ok(&format!("solve metres.txt {flags}")).column("small_reflections"),
+            [small]
+        );
+    }
+    let refused = folder.run("solve metres.txt --coordinates a.pdb", 1);
+    assert!(refused.column("message")[0].contains("write a .cif file"), "{}", refused.stdout);
+    folder.ok("solve metres.txt --coordinates a.cif");
+    folder.write("nanometres.txt", gauche_chain(6, "e-1"));
+    folder.ok("solve nanometres.txt --coordinates a.pdb");
+}
+
+#[test]
+fn special_lengths_are_listed_and_verified_as_they_are() {
+    let folder = Folder::new();
+    folder.write("hexane.txt", gauche_chain(6, "") + "1 6 3.025\n");
+    // Three vertices of a complete graph lie on a line, and so do the first three of the other.
+    let [two, five] = [2.0, 5.0].map(f64::sqrt);
+    let hinge = format!(
+        "1 2 1\n1 3 2\n2 3 1\n1 4 1\n2 4 {two}\n3 4 {five}\n1 5 1\n2 5 {two}\n3 5 {five}\n"
+    );
+    folder.write("complete.txt", format!("{hinge}4 5 {two}\n"));
+    folder.write("hinge.txt", hinge);
+    let run = folder.ok("solve hexane.txt complete.txt hinge.txt --solutions all");
+    assert_eq!([run.column("count"), run.column("solutions")], [["", "2", ""], ["4", "2", "2"]]);
+    let messages = run.column("message");
+    assert!(
+        messages[0].contains("tie") && messages[1].is_empty() && messages[2].contains("infinitely")
+    );
+    let run = folder.run("verify hexane.txt complete.txt --own-distances", 1);
+    assert_eq!([run.column("status"), run.column("enumerated")], [["mismatch", "ok"], ["4", "2"]]);
+}
+
+#[test]
+fn from_points_writes_a_structure_where_it_lies() {
+    let folder = Folder::new();
+    let places = |name: &str| {
+        let text = folder.text(name);
+        let backbone = text
+            .lines()
+            .filter(|it| it.starts_with("ATOM") && [" N  ", " CA ", " C  "].contains(&&it[12..16]));
+        Vec::from_iter(backbone.map(|line| line[30..54].to_string()))
+    };
+    let run = folder.ok("solve peptide.pdb --cutoff 4.7 --from-points --coordinates a.pdb");
+    assert_eq!(run.column("count"), ["16"]);
+    assert!(places("a.pdb") == places("peptide.pdb") && places("a.pdb").len() == 36);
+    let run = folder.run("solve peptide.nmr --from-points", 1);
+    assert!(run.column("message")[0].contains("leave out --from-points"), "{}", run.stdout);
+}
+
+#[test]
+fn hands_choose_between_a_residue_and_its_mirror_image() {
+    let folder = Folder::new();
+    let mut mirrored = 0;
+    for fourth in ["HA", "CB"] {
+        let names = ["N", "CA", "C", fourth];
+        let pairs =
+            [(1, 2, 1.46), (1, 3, 2.45), (2, 3, 1.52), (1, 4, 2.1), (2, 4, 1.09), (3, 4, 2.15)];
+        let line = |(a, b, d): (usize, usize, f64)| {
+            format!("{a} {b} {d} {d} {} {} ALA ALA\n", names[a - 1], names[b - 1])
+        };
+        folder.write("ala.nmr", pairs.map(line).concat());
+        // N is at the origin, CA on the first axis and C above it, so an L residue's HA has a positive x3.
+        let [l, free] = ["", "--hands free"].map(|flags| {
+            folder.ok(&format!("solve ala.nmr {flags} --coordinates a.csv"));
+            let points = rows(&folder.text("a.csv"));
+            let at = |vertex: usize, axis: &str| points[vertex][axis].parse::<f64>().unwrap();
+            at(1, "x1") * at(2, "x2") * at(3, "x3") > 0.0
+        });
+        assert_eq!(l, fourth == "HA");
+        mirrored += usize::from(l != free);
+    }
+    assert_eq!(mirrored, 1);
+
+    // Two residues that the lengths hold in opposite hands are counted, with no coordinates to write too.
+    let own = [[0.0, 1.4, 0.0], [0.0, 0.0, 0.0], [1.5, -0.3, 0.0], [-0.5, -0.4, 0.9_f64]];
+    let points = [own, own.map(|[x, y, z]| [5.0 - x, y, z])].concat();
+    let line = |(a, b): (usize, usize)| {
+        let d = (0..3).map(|i| (points[a][i] - points[b][i]).powi(2)).sum::<f64>().sqrt();
+        let [first, second] = [a, b].map(|it| ["N", "CA", "C", "HA"][it % 4]);
+        format!("{} {} {d} {d} {first} {second} ALA ALA\n", a + 1, b + 1)
+    };
+    folder.write(
+        "both.nmr",
+        String::from_iter((0..8).flat_map(|b| (0..b).map(move |a| (a, b))).map(line)),
+    );
+    assert!(folder.ok("solve both.nmr").column("message")[0].contains("1 of the 2 residues"));
+}
+
 #[test]
 fn what_cannot_be_solved_says_why() {
     let folder = Folder::new();

@@ -6,10 +6,12 @@ use super::models::Footprint;
 use crate::error::{Result, bail};
 use crate::format::csv::{push_float, push_format, push_integer, push_text};
 use crate::format::origin::Id;
-use crate::instance::{Atom, Instance, point};
+use crate::instance::{Atom, Instance, edge_length, median, point};
 
 /// The largest coordinates that PDB's eight columns hold with 3, 2, 1 and no decimals.
 const PDB_MAGNITUDES: [f64; 4] = [999.999, 9_999.99, 99_999.9, 999_999.0];
+/// Three decimals are too few for points whose typical distance is below this.
+const PDB_SHORTEST: f64 = 0.01;
 /// The characters of an id that a REMARK has room for.
 const PDB_TITLE_LEN: usize = 44;
 
@@ -20,6 +22,8 @@ pub struct Encoder {
     id: Vec<u8>,
     /// Of PDB and mmCIF.
     footprint: Option<Footprint>,
+    /// For PDB, an edge of each vertex but the first, to tell the size of the points.
+    edges: Vec<[u32; 2]>,
     /// The vertices in the order of their labels.
     order: Vec<u32>,
     /// For each of them, the text before and after its coordinates.
@@ -65,7 +69,11 @@ impl Encoder {
             CoordinateFormat::Mmcif => named.iter().map(|atom| atom.in_mmcif()).collect(),
         };
         let footprint = has_models.then(|| footprint(&named));
-        Ok(Self { format, k, id: id_text, footprint, order, records })
+        let template = &instance.template;
+        let vertices = (0..template.n as u32).take_while(|_| format == CoordinateFormat::Pdb);
+        let edges =
+            vertices.filter_map(|it| Some([*template.references(it).last()?, it])).collect();
+        Ok(Self { format, k, id: id_text, footprint, edges, order, records })
     }
 
     /// Appends the realization numbered `solution`, from 1, or nothing on an error.
@@ -73,6 +81,13 @@ impl Encoder {
         let [.., largest] = PDB_MAGNITUDES;
         if self.format == CoordinateFormat::Pdb && !points.iter().all(|x| x.abs() < largest) {
             bail!(TooLarge, "a coordinate is too large for PDB's columns; write a .cif file");
+        }
+        let typical = median(self.edges.iter().map(|&edge| edge_length(points, self.k, edge)));
+        if let Some(typical) = typical.filter(|&it| it < PDB_SHORTEST) {
+            bail!(
+                Invalid,
+                "lengths of about {typical:.1e} are too small for PDB's three decimals; write a .cif file"
+            );
         }
         self.push_heading(solution, out);
         for (index, (&vertex, (before, after))) in self.order.iter().zip(&self.records).enumerate()

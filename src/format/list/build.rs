@@ -30,7 +30,7 @@ pub fn decode(
     read: impl FnOnce(&mut Rows) -> Result<Declared>,
 ) -> Result<Finding> {
     decoding.with(|rows: &mut Rows, decoding| {
-        rows.start(decoding.options.add_chain, decoding.detail == Detail::Atoms);
+        rows.start(decoding.options.add_chain, decoding.detail >= Detail::Hands);
         decoding.graph.clear();
         let declared = read(rows)?;
         build(rows, declared, decoding.options, decoding.graph)

@@ -4,7 +4,7 @@
 use super::vertex::is_word_byte;
 use crate::error::Result;
 use crate::format::map::Document;
-use crate::format::text::{Line, Lines, check_no_zeros, is_comment, trim};
+use crate::format::text::{Line, Lines, check_no_zeros, contains, is_comment, trim};
 
 /// A piece stays in the cache.
 const PIECE_BYTES: usize = 1 << 15;
@@ -80,5 +80,17 @@ impl Pieces {
             self.pass(piece.len(), lines.passed());
         }
         None
+    }
+
+    pub fn contain_any(mut self, marks: &[&str]) -> bool {
+        let mut buffer = Vec::new();
+        while self.len() > 0 {
+            let piece = self.rest.first_lines(PIECE_BYTES, &mut buffer);
+            if marks.iter().any(|mark| contains(piece, mark)) {
+                return true;
+            }
+            self.pass(piece.len(), 0);
+        }
+        false
     }
 }

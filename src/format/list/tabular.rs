@@ -19,11 +19,12 @@ use super::sizes::Meaning;
 use super::table::Table;
 use super::{preamble, stray};
 use crate::error::{Result, error};
-use crate::format::decoding::{Decoding, Finding};
+use crate::format::decoding::{Decoding, Detail, Finding};
 use crate::format::entry::{InputFormat, Likeness, Reading, WholeReading};
 use crate::format::lengths::Lengths;
 use crate::format::map::Document;
 use crate::format::text::{Fields, Line, Lines, check_no_zeros};
+use crate::instance::Atom;
 
 pub static FORMAT: InputFormat = InputFormat {
     extensions: &["nmr", "edgelist"],
@@ -40,7 +41,13 @@ pub static FORMAT: InputFormat = InputFormat {
 fn decode(text: Document, decoding: &mut Decoding) -> Result<Finding> {
     let k = decoding.options.k;
     match Found::new(&text, decoding.origin.may_be_skipped(), &mut Vec::new()) {
-        Ok(found) => build::decode(decoding, None, |rows| found.read(k, rows)),
+        Ok(found) => {
+            // Keeping the names would add a third to the time of a list.
+            if decoding.detail == Detail::Hands && !found.may_show_hands() {
+                decoding.detail = Detail::Geometry;
+            }
+            build::decode(decoding, None, |rows| found.read(k, rows))
+        }
         Err(reason) => Ok(Finding::Skipped(reason)),
     }
 }
@@ -70,6 +77,12 @@ impl<'a> Found<'a> {
             stray::check_is_list(&table, rows.clone())?;
         }
         Ok(Self { document, head, table, rows })
+    }
+
+    fn may_show_hands(&self) -> bool {
+        let has_atoms = |layout: &Layout| layout.atoms.iter().flatten().any(Option::is_some);
+        self.table.layout.as_ref().is_ok_and(has_atoms)
+            && self.rows.clone().contain_any(&Atom::HAND_SHOWING)
     }
 
     /// `k` is the dimension in force.

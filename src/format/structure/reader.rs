@@ -77,7 +77,7 @@ impl StructureReader {
                     let _ = write!(instance.id, "@{cutoff}");
                 }
                 instance.points.extend(fragment.iter().flat_map(|site| site.point));
-                if decoding.detail == Detail::Atoms {
+                if decoding.detail >= Detail::Hands {
                     instance.atoms.extend(fragment.iter().map(|site| atom(sites, chain, site)));
                 }
                 let points = instance.points.as_chunks().0;

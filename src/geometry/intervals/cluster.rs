@@ -3,10 +3,8 @@
 //! Its mirror image keeps every length within it. The mirror is the plane that best fits the ends
 //! of the edges that leave it, since an edge with an end in the mirror keeps its length too.
 
-use super::network::grip;
-use super::sketch::Sketch;
-use super::subset::Subset;
 use crate::geometry::frame::{add_scaled, dot, reflect};
+use crate::geometry::springs::{Embedding, Subset, firmness};
 use crate::random::Random;
 
 const POWER_ITERATIONS: usize = 40;
@@ -16,54 +14,54 @@ const SHIFT: f64 = 1.01;
 /// Chooses about `size` vertices along the narrowest edges, with `vertex` at their rim. In a chain
 /// they are a stretch that ends there.
 pub fn choose_cluster(
-    sketch: &Sketch,
+    embedding: &Embedding,
     vertex: u32,
     size: usize,
     cluster: &mut Subset,
     random: &mut Random,
 ) {
     cluster.refill([vertex]);
-    sketch.widen_narrowly(cluster, size);
-    let from_last = random.below(cluster.len().min(2 * sketch.k));
+    embedding.widen_narrowly(cluster, size);
+    let from_last = random.below(cluster.len().min(2 * embedding.k));
     cluster.refill([cluster.members()[cluster.len() - 1 - from_last]]);
-    sketch.widen_narrowly(cluster, size);
+    embedding.widen_narrowly(cluster, size);
 }
 
-pub fn flip_cluster(sketch: &mut Sketch, cluster: &Subset, random: &mut Random) {
+pub fn flip_cluster(embedding: &mut Embedding, cluster: &Subset, random: &mut Random) {
     let mut rim = Vec::new();
     for &vertex in cluster.members() {
-        let links = &sketch.network.tight[vertex as usize];
-        sketch.meter.spend(links.len() / 2 + sketch.k);
+        let links = &embedding.network.tight[vertex as usize];
+        embedding.meter.spend(links.len() / 2 + embedding.k);
         for link in
-            links.iter().filter(|link| sketch.is_placed(link.to) && !cluster.contains(link.to))
+            links.iter().filter(|link| embedding.is_placed(link.to) && !cluster.contains(link.to))
         {
-            rim.extend([vertex, link.to].map(|end| (end, grip(link.bounds))));
+            rim.extend([vertex, link.to].map(|end| (end, firmness(link.bounds))));
         }
     }
     if !rim.is_empty() {
-        let (origin, normal) = fit_plane(sketch, &rim, random);
+        let (origin, normal) = fit_plane(embedding, &rim, random);
         cluster
             .members()
             .iter()
-            .for_each(|&vertex| reflect(sketch.point_mut(vertex), &origin, &normal));
+            .for_each(|&vertex| reflect(embedding.point_mut(vertex), &origin, &normal));
     }
 }
 
 /// The centre of the weighted vertices, and the direction in which they scatter least. Where several
 /// directions nearly tie, chance decides.
 fn fit_plane(
-    sketch: &Sketch,
+    embedding: &Embedding,
     vertices: &[(u32, f64)],
     random: &mut Random,
 ) -> (Vec<f64>, Vec<f64>) {
-    let (k, total) = (sketch.k, vertices.iter().map(|&(_, weight)| weight).sum::<f64>());
-    sketch.meter.spend_on_vectors((vertices.len() + POWER_ITERATIONS) * k, k);
+    let (k, total) = (embedding.k, vertices.iter().map(|&(_, weight)| weight).sum::<f64>());
+    embedding.meter.spend_on_vectors((vertices.len() + POWER_ITERATIONS) * k, k);
     let (mut centre, mut scatter, mut offset) = (vec![0.0; k], vec![0.0; k * k], vec![0.0; k]);
     for &(vertex, weight) in vertices {
-        add_scaled(&mut centre, weight / total, sketch.point(vertex));
+        add_scaled(&mut centre, weight / total, embedding.point(vertex));
     }
     for &(vertex, weight) in vertices {
-        offset.copy_from_slice(sketch.point(vertex));
+        offset.copy_from_slice(embedding.point(vertex));
         add_scaled(&mut offset, -1.0, &centre);
         scatter
             .chunks_exact_mut(k)

@@ -2,11 +2,10 @@
 
 use std::collections::BinaryHeap;
 
-use super::network::grip;
-use super::sketch::Sketch;
+use crate::geometry::springs::{Embedding, firmness};
 
 pub struct Frontier {
-    /// The sum of the grips of each waiting vertex's links to placed vertices.
+    /// The sum of the firmnesses of each waiting vertex's links to placed vertices.
     holds: Vec<f64>,
     /// A factor on each hold. It is zero for a vertex that is not waiting.
     urgencies: Vec<f64>,
@@ -20,12 +19,12 @@ impl Frontier {
     }
 
     /// Lets `vertex` wait, or wait anew. Of vertices that nothing holds, the most urgent is first.
-    pub fn add(&mut self, sketch: &Sketch, vertex: u32, urgency: f64) {
-        let links = &sketch.network.tight[vertex as usize];
-        sketch.meter.spend(links.len());
-        let held = links.iter().filter(|link| sketch.is_placed(link.to));
+    pub fn add(&mut self, embedding: &Embedding, vertex: u32, urgency: f64) {
+        let links = &embedding.network.tight[vertex as usize];
+        embedding.meter.spend(links.len());
+        let held = links.iter().filter(|link| embedding.is_placed(link.to));
         self.holds[vertex as usize] =
-            f64::EPSILON + held.map(|link| grip(link.bounds)).sum::<f64>();
+            f64::EPSILON + held.map(|link| firmness(link.bounds)).sum::<f64>();
         self.urgencies[vertex as usize] = urgency;
         self.queue.push((self.priority(vertex), vertex));
     }
@@ -35,17 +34,17 @@ impl Frontier {
     }
 
     /// The next vertex, which counts as placed from now on.
-    pub fn pop(&mut self, sketch: &Sketch) -> Option<u32> {
+    pub fn pop(&mut self, embedding: &Embedding) -> Option<u32> {
         let mut vertex = self.queue.pop()?.1;
         while self.urgencies[vertex as usize] == 0.0 {
             vertex = self.queue.pop()?.1;
         }
         self.urgencies[vertex as usize] = 0.0;
-        let links = &sketch.network.tight[vertex as usize];
-        sketch.meter.spend(4 * links.len());
+        let links = &embedding.network.tight[vertex as usize];
+        embedding.meter.spend(4 * links.len());
         for link in links {
             if self.urgencies[link.to as usize] > 0.0 {
-                self.holds[link.to as usize] += grip(link.bounds);
+                self.holds[link.to as usize] += firmness(link.bounds);
                 self.queue.push((self.priority(link.to), link.to));
             }
         }

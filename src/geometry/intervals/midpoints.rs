@@ -3,12 +3,12 @@
 //! Such lengths are exact ones that were rounded, and finding their reflections is a search of the
 //! tree. Wide pruning edges take no part in it, and are mended afterwards.
 
-use super::network::{Interval, middle, width};
-use crate::geometry::solve::{SolveOptions, solve};
+use crate::count::Reflections;
+use crate::geometry::exact::{Found, Problem, Surveyor, find};
+use crate::geometry::meter::Meter;
+use crate::geometry::settings::sampler::*;
+use crate::geometry::springs::{Interval, middle, width};
 use crate::instance::{Instance, Template};
-
-/// An interval is narrow up to this many typical lengths.
-const NARROW_WIDTH: f64 = 0.02;
 
 /// An instance with exact lengths, and how far they may be from those that it stands for.
 pub struct Midpoints {
@@ -35,8 +35,12 @@ impl Midpoints {
 
     /// Points that meet the narrow intervals, or nearly.
     pub fn solve(&self, tolerance: f64, budget: u64) -> Option<Vec<f64>> {
-        let options =
-            SolveOptions { tolerance: tolerance + self.doubt, scales_tolerance: false, budget };
-        Some(solve(&self.instance, &options).ok()?.get(0)?.points)
+        let Instance { template, lengths, .. } = &self.instance;
+        let problem = &Problem::new(template, lengths.into(), |_| tolerance + self.doubt);
+        let surveyor = Surveyor { problem, reflections: &Reflections::new(template), wanted: 1 };
+        match find(surveyor, &Meter::new(budget)).ok()? {
+            Found::Surveyed(mut survey) => Some(survey.shapes.swap_remove(0).points),
+            Found::Single(shape) => Some(shape.points),
+        }
     }
 }

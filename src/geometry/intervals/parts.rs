@@ -3,10 +3,10 @@
 //! A piece meets the rest only in its mirror. If every length in the mirror is exact, any realization
 //! of the piece fits on any of the rest. Otherwise the two must agree on them, and stay one part.
 
-use super::network::{Interval, SpringNetwork};
 use crate::buckets::Buckets;
 use crate::count::Reflections;
-use crate::geometry::frame::{Frame, add_scaled, point_mut};
+use crate::geometry::frame::{on_axes, point_mut, superpose};
+use crate::geometry::springs::{Interval, Network};
 use crate::instance::{Template, point};
 
 pub struct Parts {
@@ -61,15 +61,23 @@ impl Parts {
     }
 
     /// One part, with its vertices numbered from 0.
-    pub fn network(&self, part: usize, edges: &[([u32; 2], Interval)]) -> SpringNetwork {
+    pub fn network(
+        &self,
+        part: usize,
+        edges: &[([u32; 2], Interval)],
+        centres: &[[u32; 4]],
+    ) -> Network {
         let vertices = &self.vertices[part];
         let local = |vertex: u32| vertices.partition_point(|&other| other < vertex) as u32;
         let own = self.edges[part].iter().map(|&edge| edges[edge as usize]);
-        SpringNetwork::new(
+        let mut network = Network::new(
             self.k,
             vertices.len(),
             own.map(|(ends, bounds)| (ends.map(local), bounds)).collect(),
-        )
+        );
+        let own = centres.iter().filter(|it| it.iter().all(|v| vertices.binary_search(v).is_ok()));
+        network.restrain(&Vec::from_iter(own.map(|it| it.map(local))));
+        network
     }
 
     /// The points of one part, out of those of the whole.
@@ -88,15 +96,14 @@ impl Parts {
         if part == 0 {
             return placed.for_each(|(&v, own)| point_mut(whole, k, v).copy_from_slice(own));
         }
-        let [mut from, mut to] = <[Frame; 2]>::default();
-        from.span(points, k, &Vec::from_iter(0..k as u32));
-        to.span(whole, k, &vertices[..k]);
-        for (&vertex, own) in placed.skip(k) {
-            let target = point_mut(whole, k, vertex);
-            target.copy_from_slice(to.origin());
-            for (along, axis) in from.coordinates(own).zip(to.axes().chunks_exact(k)) {
-                add_scaled(target, along, axis);
-            }
+        let mut moved = on_axes(points, k, 1.0);
+        superpose(
+            &mut moved,
+            k,
+            &Vec::from_iter(vertices[..k].iter().flat_map(|&v| point(whole, k, v)).copied()),
+        );
+        for (&vertex, own) in vertices.iter().zip(moved.chunks_exact(k)).skip(k) {
+            point_mut(whole, k, vertex).copy_from_slice(own);
         }
     }
 }

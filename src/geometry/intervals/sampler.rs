@@ -1,42 +1,20 @@
 //! Realizations of an instance with intervals, each from a random stream of its own.
 
-use super::clash::Contradiction;
-use super::distinct::Shadows;
-use super::meter::Meter;
 use super::midpoints::Midpoints;
-use super::network::{Interval, SpringNetwork, excess, typical_length};
 use super::parts::Parts;
-use super::search::{Upshot, search, wander};
+use super::search::{Outcome, SAFE_SHARE, random_walk, search};
 use super::wording::{impossible, missed};
 use crate::cancel;
 use crate::error::{Result, Status};
-use crate::geometry::frame::Frame;
-use crate::geometry::solve::SolveOptions;
+use crate::geometry::distinct::Fingerprints;
+use crate::geometry::frame::{on_axes, superpose};
+use crate::geometry::hands::{Centre, count_d};
+use crate::geometry::meter::Meter;
+use crate::geometry::options::SolveOptions;
+use crate::geometry::settings::sampler::*;
+use crate::geometry::springs::{Contradiction, Interval, Network, excess, typical_length};
 use crate::instance::{Instance, edge_length, median};
 use crate::random::Random;
-
-/// A search of n vertices, fewer than this, may take the share (n / this)² of the budget. Longer, it
-/// would only repeat itself.
-const FULL_BUDGET_VERTICES: f64 = 100.0;
-/// That share is never cut below this many steps.
-const LEAST_ALLOWANCE: u64 = 1_000_000;
-
-/// Narrow intervals get a search of this many steps an edge before their midpoints are tried.
-const QUICK_STEPS_PER_EDGE: u64 = 4000;
-/// That search, the exact solver, and mending its points each take at most one part in this many.
-const SHORTCUT_PARTS: u64 = 8;
-
-/// A later search of a part may take this many times the steps of the first. After that, the part
-/// gets a random walk from its first points.
-const LATER_EFFORT: u64 = 4;
-
-/// There seem to be no more realizations after this many draws in a row that repeat one, for each
-/// that is known and for a few more. A last one among equals is then missed once in 3,000 times.
-const REPEATS_PER_REALIZATION: usize = 8;
-const SPARE_REALIZATIONS: usize = 2;
-
-/// The lengths are solved to this share of the tolerance, so that moving the points cannot pass it.
-const SAFE_SHARE: f64 = 1.0 - 1e-6;
 
 /// Points, and the furthest that a length lies outside its bounds.
 type Draw = (Vec<f64>, f64);
@@ -45,7 +23,9 @@ pub struct Sampler<'a> {
     instance: &'a Instance,
     bounds: Vec<Interval>,
     tolerance: f64,
-    budget: u64,
+    options: &'a SolveOptions,
+    /// Those that are kept L: none, once a search for them all has failed.
+    centres: &'a [Centre],
     seed: u64,
     /// The typical length. The solver works on the bounds divided by it, which are in `edges`.
     unit: f64,
@@ -55,11 +35,17 @@ pub struct Sampler<'a> {
     /// The first points, in the solver's units, and the steps that each part took to find them.
     first: Vec<f64>,
     efforts: Vec<u64>,
-    shadows: Shadows,
+    seen: Fingerprints,
+    distinct: usize,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(instance: &'a Instance, options: &SolveOptions, seed: u64) -> Result<Self> {
+    pub fn new(
+        instance: &'a Instance,
+        options: &'a SolveOptions,
+        centres: &'a [Centre],
+        seed: u64,
+    ) -> Result<Self> {
         let (template, bounds) = (&instance.template, instance.bounds()?);
         let mut edges: Vec<_> = template.edges().zip(bounds.iter().copied()).collect();
         let unit = typical_length(template.n, &edges);
@@ -72,7 +58,8 @@ impl<'a> Sampler<'a> {
             instance,
             bounds,
             tolerance,
-            budget: options.budget,
+            options,
+            centres,
             seed,
             unit,
             edges,
@@ -80,15 +67,17 @@ impl<'a> Sampler<'a> {
             parts,
             draws: 0,
             first: Vec::new(),
-            shadows: Shadows::new(tolerance),
+            seen: Fingerprints::new(tolerance * ((template.n * template.k) as f64).sqrt()),
+            distinct: 0,
         })
     }
 
     /// A realization that differs from all that this has returned, if one can be found.
     pub fn draw_new(&mut self) -> Result<Option<Draw>> {
-        for _ in 0..REPEATS_PER_REALIZATION * (SPARE_REALIZATIONS + self.shadows.len()) {
+        for _ in 0..REPEATS_PER_REALIZATION * (SPARE_REALIZATIONS + self.distinct) {
             let draw = self.draw()?;
-            if self.shadows.insert(&draw.0) {
+            if self.seen.insert(draw.0.iter().copied()) {
+                self.distinct += 1;
                 return Ok(Some(draw));
             }
         }
@@ -97,24 +86,60 @@ impl<'a> Sampler<'a> {
 
     /// The next realization. Only the first can fail, unless the work is cancelled.
     pub fn draw(&mut self) -> Result<Draw> {
-        let random = &mut Random::new(self.seed, self.draws);
         self.draws += 1;
-        let is_first = self.first.is_empty();
-        let found = if is_first { self.find_first(random) } else { self.find(self.budget, random) };
-        cancel::check()?;
-        if is_first {
-            self.first = found?;
-        } else if let Ok(draw) = found.and_then(|points| self.presented(&points)) {
-            return Ok(draw);
+        if self.first.is_empty() {
+            return self.own_points()?.map_or_else(|| self.search_first(), Ok);
         }
+        let found = self.find(self.options.budget, &mut Random::new(self.seed, self.draws - 1));
+        cancel::check()?;
+        found.and_then(|points| self.presented(&points)).or_else(|_| self.presented(&self.first))
+    }
+
+    /// The instance's points, if they meet the bounds.
+    fn own_points(&mut self) -> Result<Option<Draw>> {
+        let worst = self.instance.points().map(|points| self.worst_given(points));
+        let ends = |edge: u32| self.edges[edge as usize].0;
+        self.options.check_points(
+            self.instance,
+            worst.map(|(edge, by)| (ends(edge), by)),
+            self.tolerance,
+        )?;
+        let Some((_, error)) = worst.filter(|&(_, by)| by <= self.tolerance) else {
+            return Ok(None);
+        };
+        self.first = self.instance.points.iter().map(|x| x / self.unit).collect();
+        self.efforts.fill(QUICK_STEPS_PER_EDGE * self.edges.len() as u64);
+        Ok(if self.options.from_points {
+            Some((self.instance.points.clone(), error))
+        } else {
+            self.presented(&self.first).ok()
+        })
+    }
+
+    /// A first realization: with every residue L, or else with any hands, most of them L.
+    pub fn search_first(&mut self) -> Result<Draw> {
+        let (random, budget, centres) =
+            (&mut Random::new(self.seed, 0), self.options.budget, self.centres);
+        let spare = if centres.is_empty() { 0 } else { budget / ANY_HANDS_SHARE };
+        let mut found = self.find_first(budget - spare, random);
+        if spare > 0 && found.as_ref().is_err_and(|error| error.status() == Status::GaveUp) {
+            self.centres = &[];
+            found = self.find_first(spare, random).map(|points| {
+                let mirrored = Vec::from_iter(points.iter().map(|x| -x));
+                std::cmp::min_by_key(points, mirrored, |it| count_d(centres, it))
+            });
+        }
+        cancel::check()?;
+        self.first = found?;
         self.presented(&self.first)
     }
 
-    fn find_first(&mut self, random: &mut Random) -> Result<Vec<f64>> {
-        let Some(midpoints) = Midpoints::new(&self.instance.template, &self.edges) else {
-            return self.find(self.budget, random);
+    fn find_first(&mut self, budget: u64, random: &mut Random) -> Result<Vec<f64>> {
+        let midpoints = Midpoints::new(&self.instance.template, &self.edges);
+        let Some(midpoints) = midpoints.filter(|_| self.instance.has_intervals()) else {
+            return self.find(budget, random);
         };
-        let share = self.budget / SHORTCUT_PARTS;
+        let share = budget / SHORTCUT_PARTS;
         match self.find(share.min(QUICK_STEPS_PER_EDGE * self.edges.len() as u64), random) {
             Err(error) if error.status() == Status::GaveUp => {}
             settled => return settled,
@@ -122,7 +147,7 @@ impl<'a> Sampler<'a> {
         let start = midpoints.solve(self.solver_tolerance(), share);
         match start.and_then(|start| self.mend(&start, share, random).ok()) {
             Some(points) => Ok(points),
-            None => self.find(self.budget - 3 * share, random),
+            None => self.find(budget - 3 * share, random),
         }
     }
 
@@ -133,21 +158,21 @@ impl<'a> Sampler<'a> {
             (vec![0.0; self.instance.template.n * k], self.first.is_empty());
         for part in 0..self.parts.len() {
             cancel::check()?;
-            let network = self.parts.network(part, &self.edges);
+            let network = self.parts.network(part, &self.edges, self.centres);
             let mut steps = self.allowance(network.n).min(steps_left);
             if !is_first {
                 steps = steps.min(LEAST_ALLOWANCE.max(LATER_EFFORT * self.efforts[part]));
             }
             let meter = Meter::new(steps);
             let points = match search(&network, None, tolerance, &meter, random) {
-                upshot if is_first => {
+                outcome if is_first => {
                     self.efforts[part] = meter.spent();
-                    self.judge(&network, upshot, |edge| self.parts.edges(part)[edge as usize])?
+                    self.judge(&network, outcome, |edge| self.parts.edges(part)[edge as usize])?
                 }
-                Upshot::Met(points) => points,
+                Outcome::Met(points) => points,
                 _ => {
                     let first = self.parts.extract(part, &self.first);
-                    wander(&network, &first, tolerance, &Meter::new(steps), random)
+                    random_walk(&network, &first, tolerance, &Meter::new(steps), random)
                 }
             };
             steps_left = steps_left.saturating_sub(meter.spent());
@@ -163,10 +188,11 @@ impl<'a> Sampler<'a> {
     /// Searches the whole instance, going on from `start`.
     fn mend(&self, start: &[f64], steps: u64, random: &mut Random) -> Result<Vec<f64>> {
         let template = &self.instance.template;
-        let network = SpringNetwork::new(template.k, template.n, self.edges.clone());
+        let mut network = Network::new(template.k, template.n, self.edges.clone());
+        network.restrain(self.centres);
         let meter = Meter::new(self.allowance(template.n).min(steps));
-        let upshot = search(&network, Some(start), self.solver_tolerance(), &meter, random);
-        self.judge(&network, upshot, |edge| edge)
+        let outcome = search(&network, Some(start), self.solver_tolerance(), &meter, random);
+        self.judge(&network, outcome, |edge| edge)
     }
 
     fn solver_tolerance(&self) -> f64 {
@@ -176,7 +202,7 @@ impl<'a> Sampler<'a> {
     /// The steps that a search of `n` vertices may take.
     fn allowance(&self, n: usize) -> u64 {
         let share = (n as f64 / FULL_BUDGET_VERTICES).powi(2).min(1.0);
-        LEAST_ALLOWANCE.max((self.budget as f64 * share) as u64)
+        LEAST_ALLOWANCE.max((self.options.budget as f64 * share) as u64)
     }
 
     /// An edge with its bounds as they were given.
@@ -184,17 +210,17 @@ impl<'a> Sampler<'a> {
         (self.edges[edge as usize].0, self.bounds[edge as usize])
     }
 
-    /// The points of an upshot if they meet the bounds. `in_whole` numbers the network's edges.
+    /// The points of an outcome if they meet the bounds. `in_whole` numbers the network's edges.
     fn judge(
         &self,
-        network: &SpringNetwork,
-        upshot: Upshot,
+        network: &Network,
+        outcome: Outcome,
         in_whole: impl Fn(u32) -> u32,
     ) -> Result<Vec<f64>> {
         let given = |edge| self.given(in_whole(edge));
-        match upshot {
-            Upshot::Met(points) => Ok(points),
-            Upshot::Missed(points) => {
+        match outcome {
+            Outcome::Met(points) => Ok(points),
+            Outcome::Missed(points) => {
                 match worst_edge(&points, network.k, network.edges.iter().copied()) {
                     (_, miss) if miss <= self.solver_tolerance() => Ok(points),
                     (edge, miss) => {
@@ -202,20 +228,28 @@ impl<'a> Sampler<'a> {
                     }
                 }
             }
-            Upshot::Impossible(Contradiction { edge, path }) => {
+            Outcome::Impossible(Contradiction { edge, path }) => {
                 Err(impossible(self.instance, given(edge), path.into_iter().map(given)))
             }
         }
     }
 
+    fn worst_given(&self, points: &[f64]) -> (u32, f64) {
+        worst_edge(
+            points,
+            self.instance.template.k,
+            (0..self.edges.len() as u32).map(|edge| self.given(edge)),
+        )
+    }
+
     /// The points in the input's units, with the seed on the axes, checked against every edge.
     fn presented(&self, points: &[f64]) -> Result<Draw> {
-        let (k, mut frame) = (self.instance.template.k, Frame::default());
-        frame.span(points, k, &Vec::from_iter(0..k as u32));
-        let coordinates = points.chunks_exact(k).flat_map(|point| frame.coordinates(point));
-        let mut points: Vec<_> = coordinates.map(|x| x * self.unit).collect();
-        (0..k).for_each(|seed| points[seed * k..][seed..k].fill(0.0));
-        match worst_edge(&points, k, (0..self.edges.len() as u32).map(|edge| self.given(edge))) {
+        let k = self.instance.template.k;
+        let mut points = on_axes(points, k, self.unit);
+        if self.options.from_points {
+            superpose(&mut points, k, &self.instance.points);
+        }
+        match self.worst_given(&points) {
             (_, miss) if miss <= self.tolerance => Ok((points, miss)),
             (edge, miss) => Err(missed(self.instance, self.given(edge), miss, self.tolerance)),
         }

@@ -1,15 +1,15 @@
-//! Points for one network: growth and unfolding take turns, and the first to finish wins.
+//! Points for one network: growth and scaling take turns, and the first to finish wins.
 
-use super::clash::{Contradiction, find_contradiction};
-use super::meter::Meter;
-use super::network::SpringNetwork;
-use super::seeker::{Seeker, Start};
+use super::trajectory::{Start, Trajectory};
+use crate::geometry::meter::Meter;
+use crate::geometry::settings::trajectory::*;
+use crate::geometry::springs::{Contradiction, Network, find_contradiction};
 use crate::random::Random;
 
-/// Growth has this many steps for each tight link to itself, about what one unfolding takes.
-const HEAD_START: u64 = 400;
+/// The lengths are solved to this share of the tolerance, so that moving the points cannot pass it.
+pub const SAFE_SHARE: f64 = 1.0 - 1e-6;
 
-pub enum Upshot {
+pub enum Outcome {
     Met(Vec<f64>),
     /// The points that came nearest before the steps ran out.
     Missed(Vec<f64>),
@@ -18,59 +18,63 @@ pub enum Upshot {
 
 /// Growth goes on from `start`, if that is given.
 pub fn search(
-    network: &SpringNetwork,
+    network: &Network,
     start: Option<&[f64]>,
     tolerance: f64,
     meter: &Meter,
     random: &mut Random,
-) -> Upshot {
-    let mut growth = Seeker::new(network, Start::Growth, tolerance, meter);
+) -> Outcome {
+    let mut growth = Trajectory::new(network, Start::Growth, tolerance, meter);
     start.into_iter().for_each(|points| growth.adopt(points, random));
-    let mut unfolding = None;
-    let mut spent = [0, HEAD_START * network.tight.items().len() as u64];
+    let mut scaling = None;
+    let head_start = HEAD_START * network.tight.items().len() as u64;
+    let mut spent = [0, head_start];
     let (mut least_miss, mut nearest) = (f64::INFINITY, Vec::new());
     while !meter.has_run_out() {
         let turn = usize::from(spent[0] > spent[1]);
-        if turn == 1 && unfolding.is_none() {
-            if let Some(contradiction) = find_contradiction(network, tolerance, meter) {
-                return Upshot::Impossible(contradiction);
+        if turn == 1 && scaling.is_none() {
+            let proof =
+                || find_contradiction(network, 0..network.n as u32, tolerance / SAFE_SHARE, meter);
+            if let Some(contradiction) = meter.lend(meter.left() / PROOF_SHARE, proof) {
+                return Outcome::Impossible(contradiction);
             }
-            unfolding = Some(Seeker::new(network, Start::Unfolding, tolerance, meter));
+            scaling = Some(Trajectory::new(network, Start::Scaling, tolerance, meter));
         }
-        let seeker = unfolding.as_mut().filter(|_| turn == 1).unwrap_or(&mut growth);
+        let trajectory = scaling.as_mut().filter(|_| turn == 1).unwrap_or(&mut growth);
         let before = meter.spent();
-        seeker.advance(random);
+        trajectory.advance(random);
         meter.spend(1);
-        spent[turn] += ((meter.spent() - before) as f64 / seeker.promise()) as u64;
-        if seeker.is_solved() {
-            return Upshot::Met(seeker.polished());
+        let is_behind = turn == 0 && spent[1] > head_start;
+        spent[turn] += (meter.spent() - before) * if is_behind { SCALING_PER_GROWTH } else { 1 };
+        if trajectory.is_solved() {
+            return Outcome::Met(trajectory.polished());
         }
-        let sketch = &seeker.sketch;
-        if let Some(worst) = sketch.worst_fault().filter(|_| sketch.is_complete())
-            && sketch.kept_miss(worst) < least_miss
+        let embedding = &trajectory.embedding;
+        if let Some(worst) = embedding.worst_violation().filter(|_| embedding.is_complete())
+            && embedding.kept_miss(worst) < least_miss
         {
-            (least_miss, nearest) = (sketch.kept_miss(worst), sketch.points().to_vec());
+            (least_miss, nearest) = (embedding.kept_miss(worst), embedding.points().to_vec());
         }
     }
     if nearest.is_empty() {
         growth.complete(random);
-        nearest = growth.sketch.points().to_vec();
+        nearest = growth.embedding.points().to_vec();
     }
-    Upshot::Missed(nearest)
+    Outcome::Missed(nearest)
 }
 
 /// Other points that meet the bounds, by a random walk from `points`, which do.
-pub fn wander(
-    network: &SpringNetwork,
+pub fn random_walk(
+    network: &Network,
     points: &[f64],
     tolerance: f64,
     meter: &Meter,
     random: &mut Random,
 ) -> Vec<f64> {
-    let mut seeker = Seeker::new(network, Start::Growth, tolerance, meter);
-    seeker.adopt(points, random);
+    let mut trajectory = Trajectory::new(network, Start::Growth, tolerance, meter);
+    trajectory.adopt(points, random);
     for _ in (0..network.n).take_while(|_| !meter.has_run_out()) {
-        seeker.stir(random);
+        trajectory.stir(random);
     }
-    seeker.polished()
+    trajectory.polished()
 }

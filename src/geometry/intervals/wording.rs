@@ -1,7 +1,7 @@
 //! The failures of the interval solver, in the input's labels and units.
 
-use super::network::Interval;
 use crate::error::{Error, error};
+use crate::geometry::springs::Interval;
 use crate::instance::Instance;
 
 /// The vertices of a path that a message lists.
@@ -18,13 +18,19 @@ pub fn missed(
         [lower, upper] if lower == upper => format!("length {lower}"),
         [lower, upper] => format!("bounds {lower} to {upper}"),
     };
+    // Only the search within intervals takes a seed.
+    let [seed, flag] = if instance.has_intervals() {
+        ["try another seed, ", "try another --seed, "]
+    } else {
+        [""; 2]
+    };
     error!(
         GaveUp,
         "the best fit misses the edge {name} of {bounds} by {by:.3e}, over the tolerance of {tolerance}"
     )
     .advise(
-        "check the bounds there, try another seed, or raise the budget or the tolerance",
-        "check the bounds there, try another --seed, or raise --budget or --tolerance",
+        format!("check the bounds there, {seed}or raise the budget or the tolerance"),
+        format!("check the bounds there, {flag}or raise --budget or --tolerance"),
     )
 }
 

@@ -2,13 +2,12 @@
 
 use super::complex::{ComplexSpace, Notes};
 use super::options::VerifyOptions;
-use super::real::RealSpace;
+use super::own::{enumerate_own, infinitely_many};
 use super::space::enumerate;
-use crate::cancel;
 use crate::count::CountBounds;
 use crate::count::bounds::Branching;
 use crate::error::{Error, Result, bail, error};
-use crate::geometry::tolerance::check_tolerance;
+use crate::geometry::options::check_tolerance;
 use crate::instance::{Instance, Ordered};
 use crate::random::Random;
 
@@ -48,7 +47,8 @@ impl BoundsVerification {
             ),
             None => error!(
                 Mismatch,
-                "enumeration found {real} realizations, not a multiple of 2^{least} up to 2^{most}; the lengths are special or rounded"
+                "enumeration found {real} realizations, not a multiple of 2^{least} up to 2^{most}; the lengths are special, \
+                 or cannot be met"
             ),
         })
     }
@@ -66,7 +66,7 @@ impl BoundsVerification {
 /// # Errors
 ///
 /// If the budget runs out, rounding leaves the answer in doubt, or the instance's own lengths are
-/// wanted and missing.
+/// wanted and are missing or have infinitely many realizations.
 pub fn verify_bounds(ordered: &Ordered, options: &VerifyOptions) -> Result<BoundsVerification> {
     enumerate_bounds(&ordered.0, options)
 }
@@ -78,35 +78,25 @@ pub fn enumerate_bounds(
     check_tolerance(options.tolerance)?;
     let (template, budget) = (&instance.template, options.budget);
     let bounds = Branching::default().run(template);
-    let finished = |is_finished: bool| {
-        let gave_up = error!(
-            GaveUp,
-            "enumeration passed its budget of {budget} nodes, with up to 2^{} realizations",
-            bounds.log2_at_most
-        );
-        cancel::check().and(
-            is_finished
-                .then_some(())
-                .ok_or_else(|| gave_up.advise("raise the budget", "raise --budget")),
-        )
-    };
     let mut result = BoundsVerification { bounds, real: 0, complex: None };
     if options.own_distances {
-        let space = RealSpace::new(template, instance.lengths()?.into_owned(), options.tolerance);
-        finished(
-            space.is_none_or(|space| {
-                enumerate(template, space, budget, &mut |_, _| result.real += 1)
-            }),
-        )?;
-        return Ok(result);
+        let own = enumerate_own(instance, options)?;
+        result.real = own.enumerated;
+        return own.swinging.map_or(Ok(result), |label| Err(infinitely_many(label)));
     }
     let mut clean_disagreements = 0;
     for draw in 0..MOST_DRAWS {
         let (notes, mut real, mut complex) = (Notes::default(), 0, 0);
         let space = ComplexSpace::new(template, &mut Random::new(options.seed, draw), &notes);
-        finished(enumerate(template, space, budget, &mut |_, _| {
+        let is_finished = enumerate(template, space, budget, &mut |_| {
             (real, complex) = (real + u64::from(notes.is_real.get()), complex + 1);
-        }))?;
+        });
+        if !is_finished {
+            return Err(options.passed_budget(format_args!(
+                ", with up to 2^{} realizations",
+                bounds.log2_at_most
+            )));
+        }
         (result.real, result.complex) = (real, Some(complex));
         clean_disagreements += u64::from(!notes.has_doubt.get());
         if result.agrees() || clean_disagreements == MOST_DRAWS / 2 {

@@ -116,7 +116,7 @@ impl Space for ComplexSpace<'_> {
         foot.iter_mut().zip(origin).for_each(|(x, from)| *x += from);
     }
 
-    fn place(&mut self, vertex: u32, branch: bool) -> bool {
+    fn place(&mut self, vertex: u32, branch: bool) {
         let (v, k, mut imaginary) = (vertex as usize, self.template.k, 0.0);
         for at in v * k..(v + 1) * k {
             self.points[at] = self.feet[at] + if branch { -self.lifts[at] } else { self.lifts[at] };
@@ -124,7 +124,6 @@ impl Space for ComplexSpace<'_> {
         }
         self.is_real[v] = self.is_real[v - 1] && self.is_small(imaginary);
         self.notes.is_real.set(self.is_real[v]);
-        true
     }
 
     fn holds(&self, edge: usize) -> bool {

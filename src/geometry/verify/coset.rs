@@ -1,12 +1,12 @@
 //! Checking that the realizations of an instance are the predicted coset of branch codes.
 
+use super::exact::ExactSpace;
 use super::options::VerifyOptions;
-use super::space::{Space, enumerate};
-use super::{exact, real};
-use crate::cancel;
+use super::own::{Enumeration, enumerate_own, infinitely_many};
+use super::space::enumerate;
 use crate::count::Reflections;
 use crate::error::{Error, Result, error};
-use crate::geometry::tolerance::check_tolerance;
+use crate::geometry::options::check_tolerance;
 use crate::instance::Instance;
 
 /// The count beside an enumeration.
@@ -35,11 +35,7 @@ impl Verification {
 
     pub(crate) fn mismatch(&self) -> Option<Error> {
         if let Some(label) = self.swinging {
-            return Some(error!(
-                Mismatch,
-                "the lengths are not generic: the mirror of vertex {label} is flat, so it has \
-                 infinitely many places"
-            ));
+            return Some(infinitely_many(label));
         }
         let counts = format_args!(
             "enumeration found {} realizations, not 2^{}",
@@ -54,9 +50,8 @@ impl Verification {
                  tolerance; {counts}",
                 bits(code)
             ),
-            (None, 0) => error!(Mismatch, "{counts}: the lengths cannot be met, or they are rounded, which branch and prune does not \
- survive; `ddgp solve` tells which"),
-            (None, _) => error!(Mismatch, "{counts}, as happens when a vertex lies on its mirror or the tolerance is tight"),
+            (None, 0) => error!(Mismatch, "{counts}: no points meet the lengths as well as their digits promise"),
+            (None, _) => error!(Mismatch, "{counts}, as happens when a vertex lies on its mirror"),
         })
     }
 }
@@ -76,52 +71,30 @@ impl Verification {
 pub fn verify(instance: &Instance, options: &VerifyOptions) -> Result<Verification> {
     check_tolerance(options.tolerance)?;
     let (template, reflections) = (&instance.template, Reflections::new(&instance.template));
-    let mut result = Verification {
-        log2_count: reflections.iter().len(),
-        enumerated: 0,
-        outside_code: None,
-        swinging: None,
-    };
+    let log2_count = reflections.iter().len();
+    if options.own_distances {
+        let Enumeration { enumerated, outside_code, swinging } = enumerate_own(instance, options)?;
+        return Ok(Verification { log2_count, enumerated, outside_code, swinging });
+    }
+    let mut result = Verification { log2_count, enumerated: 0, outside_code: None, swinging: None };
     let mut first: Option<Vec<bool>> = None;
-    let mut found = |code: &[bool], space: &dyn Space| {
-        let is_flat = space.flat_vertices();
-        result.swinging = result.swinging.or(space.swinging().map(|v| instance.label(v)));
+    let mut found = |code: &[bool]| {
         result.enumerated += 1;
         // A sum of pieces toggles a vertex exactly when it toggles the piece around it.
         let first = first.get_or_insert_with(|| code.to_vec());
         let toggled = |vertex: usize| code[vertex] != first[vertex];
-        let has_side = |vertex: usize| is_flat.get(vertex) != Some(&true);
-        let pieces = reflections.innermost.iter().enumerate();
-        let mut pieces =
-            pieces.filter(|&(vertex, &piece)| has_side(vertex) && has_side(piece as usize));
+        let mut pieces = reflections.innermost.iter().enumerate();
         if result.outside_code.is_none()
             && pieces.any(|(vertex, &piece)| toggled(vertex) != toggled(piece as usize))
         {
             result.outside_code = Some(code[template.k..].to_vec());
         }
     };
-    let finished = if options.own_distances {
-        let space =
-            real::RealSpace::new(template, instance.lengths()?.into_owned(), options.tolerance);
-        space.is_none_or(|space| enumerate(template, space, options.budget, &mut found))
-    } else {
-        enumerate(
-            template,
-            exact::ExactSpace::new(template, options.seed),
-            options.budget,
-            &mut found,
-        )
-    };
-    if !finished {
-        cancel::check()?;
-        let gave_up = error!(
-            GaveUp,
-            "enumeration passed its budget of {} nodes after {} of the 2^{} predicted realizations",
-            options.budget,
-            result.enumerated,
-            result.log2_count
-        );
-        return Err(gave_up.advise("raise the budget", "raise --budget"));
+    if !enumerate(template, ExactSpace::new(template, options.seed), options.budget, &mut found) {
+        let found = result.enumerated;
+        return Err(options.passed_budget(format_args!(
+            " after {found} of the 2^{log2_count} predicted realizations"
+        )));
     }
     Ok(result)
 }

@@ -158,11 +158,10 @@ impl Space for ExactSpace<'_> {
         }
     }
 
-    fn place(&mut self, vertex: u32, branch: bool) -> bool {
+    fn place(&mut self, vertex: u32, branch: bool) {
         for at in vertex as usize * self.template.k..(vertex as usize + 1) * self.template.k {
             self.points[at] = self.feet[at] + if branch { -self.lifts[at] } else { self.lifts[at] };
         }
-        true
     }
 
     fn holds(&self, edge: usize) -> bool {

@@ -5,7 +5,7 @@ mod complex;
 mod coset;
 mod exact;
 mod options;
-mod real;
+mod own;
 mod space;
 
 pub(crate) use bounds::enumerate_bounds;

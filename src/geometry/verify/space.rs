@@ -7,27 +7,18 @@ use crate::instance::Template;
 pub trait Space {
     /// Works out both places.
     fn prepare(&mut self, vertex: u32);
-    /// Takes one of them, and says whether the discretization edges hold.
-    fn place(&mut self, vertex: u32, branch: bool) -> bool;
+    /// Takes one of them.
+    fn place(&mut self, vertex: u32, branch: bool);
     /// Whether the pruning edge at this position has its length.
     fn holds(&self, edge: usize) -> bool;
-    /// For each prepared vertex, whether its two places are one. Empty if that never happens.
-    fn flat_vertices(&self) -> &[bool] {
-        &[]
-    }
-    /// A prepared vertex that has a circle of places, not two.
-    fn swinging(&self) -> Option<u32> {
-        None
-    }
 }
 
-/// Depth-first search. Passes on each full branch code with its space, and returns
-/// false if the budget ran out.
+/// Depth-first search. Passes on each full branch code, and returns false if the budget ran out.
 pub fn enumerate(
     template: &Template,
     mut space: impl Space,
     budget: u64,
-    found: &mut impl FnMut(&[bool], &dyn Space),
+    found: &mut impl FnMut(&[bool]),
 ) -> bool {
     let (k, n) = (template.k, template.n);
     let first_edge: Vec<_> =
@@ -35,7 +26,7 @@ pub fn enumerate(
     let (mut code, mut vertex, mut steps) = (vec![false; n], k, 0);
     loop {
         if vertex == n {
-            found(&code, &space);
+            found(&code);
             // Looking at a realization takes time too, if far less than a node a vertex.
             steps += n as u64 / 256;
         } else {
@@ -47,15 +38,13 @@ pub fn enumerate(
                 space.prepare(vertex as u32);
             }
             let mut edges = first_edge[vertex]..first_edge[vertex + 1];
-            if space.place(vertex as u32, code[vertex]) && edges.all(|edge| space.holds(edge)) {
-                vertex += 1;
+            space.place(vertex as u32, code[vertex]);
+            vertex += 1;
+            if edges.all(|edge| space.holds(edge)) {
                 continue;
             }
-            vertex += 1;
         }
-        let Some(open) = (k..vertex)
-            .rfind(|&above| !code[above] && space.flat_vertices().get(above) != Some(&true))
-        else {
+        let Some(open) = (k..vertex).rfind(|&above| !code[above]) else {
             return true;
         };
         code[open..vertex].fill(false);

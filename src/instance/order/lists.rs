@@ -17,22 +17,6 @@ pub struct Lists {
 }
 
 impl Lists {
-    /// [`Adjacency::search`] from one seed clique alone.
-    pub fn grow_from(
-        &mut self,
-        seed: &[u32],
-        budget: u64,
-        orders: Orders,
-        graph: &Graph,
-        best: &mut Vec<u32>,
-    ) -> bool {
-        best.clear();
-        self.growth.start(seed.len(), orders, &graph.edges);
-        seed.clone_into(&mut self.clique);
-        let seeds = &mut CliqueSearch::new(seed.len(), &graph.edges, budget, &mut self.clique);
-        matches!(self.growth.try_seed(seeds, best), Break(Halt::Found))
-    }
-
     fn count_later(&mut self, Graph { edges, .. }: &Graph) {
         self.later.clear();
         self.later.resize(edges.n, 0);

@@ -70,14 +70,6 @@ impl Orderer {
             self.lists.order(quest, graph, options)
         }
     }
-
-    /// Orders the indexed `graph` from a given seed clique. Says whether every vertex could be placed.
-    pub fn order_from(&mut self, seed: &[u32], orders: Orders, graph: &mut Graph) -> bool {
-        let search = &mut self.lists;
-        let quest = Quest { k: seed.len(), budget: DEFAULT_ORDER_BUDGET };
-        search.adjacency.grow_from(seed, quest.budget, orders, graph, &mut search.best)
-            && search.take_best(quest, orders, graph).is_ok()
-    }
 }
 
 /// Completes the template, and says whether it stands as the options want it.
