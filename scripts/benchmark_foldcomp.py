@@ -90,9 +90,13 @@ def speed(bench: Bench, entries: list[bytes], texts: list[bytes]) -> None:
     table("Speed", ["work", "entries a second", "time over the database's"], rows)
 
 
-def memory(bench: Bench, entries: list[bytes]) -> None:
+def memory(bench: Bench, chain: Any) -> None:
+    """Of entries with three residues, so that the largest database fits on a disk."""
+    del chain[0][0][3:]
+    entry = foldcomp.compress("chain", chain.make_minimal_pdb())
+
     def row(power: int) -> list[str]:
-        database = write_database("many", [min(entries, key=len)], 10**power)
+        database = write_database("many", [entry], 10**power)
         return [f"10^{power}", f"{peak_bytes(bench.count(database, threads=2)) / 1e6:.0f}"]
 
     table("Memory", ["entries", "peak MB"], map(row, range(5, bench.options.power + 1)))
@@ -135,7 +139,7 @@ def main() -> None:
         os.chdir(scratch)
         loss(bench.ddgp, entries, texts)
         speed(bench, entries, texts)
-        memory(bench, entries)
+        memory(bench, chains[0])
 
 
 if __name__ == "__main__":

@@ -268,7 +268,8 @@ def test_results_match_the_commands(command, folder):
 
 
 def test_solve_starts_from_an_instances_points(folder):
-    (instance,) = ddgp.read("data/peptide.pdb")
+    # As it is in its file, it lies where the solver would put it.
+    instance = ddgp.backbone(next(ddgp.read("data/peptide.pdb")).points + 10)
     assert np.array_equal(ddgp.solve(instance, from_points=True)[0].points, instance.points)
     assert not np.allclose(ddgp.solve(instance)[0].points, instance.points)
 

@@ -4,4 +4,6 @@ mod backbone;
 mod entry;
 pub mod files;
 
-pub use entry::{LARGEST_ENTRY_BYTES, MAGIC, check_magic, read};
+#[cfg(feature = "archives")]
+pub use entry::check_magic;
+pub use entry::{LARGEST_ENTRY_BYTES, MAGIC, read};
