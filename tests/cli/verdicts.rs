@@ -40,11 +40,15 @@ fn lengths_that_need_all_the_tolerance_are_met() {
 
 #[test]
 fn a_mirror_that_is_a_line_has_infinitely_many_realizations() {
-    let points = [[0.0, 0.0, 0.0], [1.0, 1.0, 0.0], [3.0, 3.0, 0.0], [0.5, 2.0, 1.0]];
-    let folder = listed(&points, &SIX_EDGES, 1.0);
+    let points =
+        [[0.0, 0.0, 0.0], [1.0, 1.0, 0.0], [3.0, 3.0, 0.0], [0.5, 2.0, 1.0], [2.0, 0.3, 1.4]];
+    // To turn the only vertex that is off the line is to turn the whole.
+    let rigid = listed(&points, &SIX_EDGES, 1.0).ok("solve a.txt --solutions all");
+    assert_eq!(rigid.column("solutions"), ["1"]);
+    let folder = listed(&points, &[&SIX_EDGES[..], &[[1, 5], [2, 5], [3, 5]]].concat(), 1.0);
     let run = folder.run("verify a.txt --own-distances", 1);
     assert_eq!(run.column("status"), ["mismatch"]);
-    assert!(run.column("message")[0].contains("vertex 4 is flat"), "{}", run.stdout);
+    assert!(run.column("message")[0].contains("vertex 5 is flat"), "{}", run.stdout);
     let run = folder.ok("solve a.txt");
     assert_eq!(run.column("count"), [""]);
     assert!(run.column("message")[0].contains("infinitely many"), "{}", run.stdout);
