@@ -50,6 +50,12 @@ impl Random {
         low + (high - low) * (self.steps() * STEP)
     }
 
+    /// With the mean 1.
+    #[inline]
+    pub fn exponential(&mut self) -> f64 {
+        -(1.0 - self.between(0.0, 1.0)).ln()
+    }
+
     /// Uniform in `[0, 1)`, as a whole number of [`STEP`]s.
     #[inline(always)]
     pub fn steps(&mut self) -> f64 {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 #[cfg(feature = "archives")]
-use super::archive::{Archive, Body, is_hidden};
+use super::archive::{Archive, Body, Member, is_hidden};
 use super::chunk::{Chunk, Content};
 #[cfg(feature = "archives")]
 use super::entry::ArchiveKind;
@@ -198,31 +198,28 @@ impl<R: Read> Members<R> {
             }
             self.current = None;
             let is_wanted = |name: &str| archive.member(name).is_some_and(|it| it.is_wanted());
-            let (origin, content) = match self.archive.next(is_wanted) {
-                Some(Ok(member)) => match (archive.member(&member.name).map(Arc::new), member.body)
-                {
+            let fault = match self.archive.next(is_wanted) {
+                Some(Ok(Member { name, body })) => match (archive.member(&name), body) {
                     (Some(origin), body) => {
-                        (Arc::clone(&origin), self.start(&member.name, body, origin))
+                        self.may_be_empty = false;
+                        let origin = Arc::new(origin);
+                        match self.start(&name, body, Arc::clone(&origin)) {
+                            Some(content) => return Some(Chunk { origin, content }),
+                            None => continue,
+                        }
                     }
-                    (None, Body::CutShort(fault)) => {
-                        (Arc::clone(archive), Some(Content::Fault(fault)))
-                    }
+                    (None, Body::CutShort(fault)) => fault,
                     (None, _) => continue,
                 },
-                Some(Err(fault)) => (Arc::clone(archive), Some(Content::Fault(fault))),
-                None if self.may_be_empty => {
-                    let empty = match &archive.sought {
-                        Some(member) => error!(Unreadable, "has no member {member}"),
-                        None => error!(Unreadable, "holds no input"),
-                    };
-                    (Arc::clone(archive), Some(Content::Fault(empty)))
-                }
-                None => return None,
+                Some(Err(fault)) => fault,
+                None if !self.may_be_empty => return None,
+                None => match &archive.sought {
+                    Some(member) => error!(Unreadable, "has no member {member}"),
+                    None => error!(Unreadable, "holds no input"),
+                },
             };
             self.may_be_empty = false;
-            if let Some(content) = content {
-                return Some(Chunk { origin, content });
-            }
+            return Some(Chunk { origin: Arc::clone(archive), content: Content::Fault(fault) });
         }
     }
 
@@ -233,6 +230,7 @@ impl<R: Read> Members<R> {
         let split = |source| Splitter::new(source, origin, EVERYTHING, self.most_instances);
         self.current = Some(match body {
             Body::CutShort(fault) => return Some(Content::Fault(fault)),
+            Body::Unwanted => return Some(Content::Unwanted),
             _ if !is_wanted => return Some(Content::Unwanted),
             Body::Damaged(fault) => return Some(Content::Fault(fault)),
             _ if is_hidden => return Some(Content::Hidden),

@@ -19,11 +19,7 @@ impl Sets<'_> {
         let Template { k, n, predecessors, pruning, .. } = template;
         predecessors.resize((*n - *k) * *k, 0);
         (0..*k as u32).zip(&mut *predecessors).for_each(|(seed, slot)| *slot = seed);
-        unrolled(
-            *k,
-            #[inline(always)]
-            |k| draw(Sets { k, members: predecessors }, pruning),
-        );
+        unrolled!(*k, |k| draw(Sets { k, members: predecessors }, pruning));
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! An orthonormal frame on a mirror, for lateration and reflection in any dimension.
 
-use crate::instance::{Template, point};
+use crate::instance::{Template, cross, dot, point};
 use crate::random::Random;
 use crate::simd::unrolled;
 
@@ -18,16 +18,6 @@ pub struct Frame {
     /// Row i: the mirror's vertex i + 1 along the axes 0 to i.
     triangle: Vec<f64>,
     scratch: Vec<f64>,
-}
-
-#[inline]
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(x, y)| x * y).sum()
-}
-
-#[inline]
-pub fn cross(a: [f64; 3], b: [f64; 3]) -> [f64; 3] {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
 #[inline]
@@ -149,11 +139,6 @@ impl Frame {
         &self.origin
     }
 
-    /// The axes within the mirror, then its normal; K numbers each.
-    pub fn axes(&self) -> &[f64] {
-        &self.axes
-    }
-
     pub fn normal(&self) -> &[f64] {
         &self.axes[self.axes.len() - self.k..]
     }
@@ -166,14 +151,10 @@ impl Frame {
     /// Sets `foot` to where the two points at `lengths` from the mirror's vertices project on it.
     /// Returns their squared height, which is negative if the spheres do not meet.
     pub fn laterate(&mut self, lengths: &[f64], foot: &mut [f64]) -> f64 {
-        unrolled(
-            self.k,
-            #[inline(always)]
-            |k| match lengths.len() == k {
-                true => self.laterate_in(k, &lengths[..k], &mut foot[..k]),
-                false => self.laterate_in(k, lengths, foot),
-            },
-        )
+        unrolled!(self.k, |k| match lengths.len() == k {
+            true => self.laterate_in(k, &lengths[..k], &mut foot[..k]),
+            false => self.laterate_in(k, lengths, foot),
+        })
     }
 
     #[inline(always)]

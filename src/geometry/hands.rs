@@ -1,7 +1,6 @@
 //! The hand of a protein's residues, which no length can tell.
 
-use super::frame::{cross, dot};
-use crate::instance::{Atom, Instance};
+use crate::instance::{Atom, Instance, cross, dot};
 
 /// The residues that are not to be made L: glycine, which has no hand, and the D-amino acids.
 const NOT_L: [&str; 20] = [

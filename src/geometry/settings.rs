@@ -91,54 +91,46 @@ pub mod survey {
     pub const ERRORS_IN_MISS: f64 = 3.0;
 }
 
-/// Which long loops are closed together, and how often that is tried.
+/// Which long loops are annealed together, and how often that is tried.
 pub mod loops {
-    /// An edge joins a loop to which it adds no more hinges than this, too few to close it alone.
-    pub const FEW_HINGES: usize = 16;
-    /// The annealings in one try: if none comes near, and if one does.
-    pub const FEWEST_ANNEALINGS: usize = 5;
-    pub const MOST_ANNEALINGS: usize = 16;
-    /// The proposals for each hinge in the first annealing. The next few each have as many more.
-    pub const PROPOSALS_PER_HINGE: usize = 20;
-    pub const LENGTHENINGS: usize = 8;
-    /// The tries at one loop: while all miss by more than this many times [`NEAR`], and otherwise.
-    pub const FAR: f64 = 3.0;
-    pub const MOST_FAR_TRIES: usize = 64;
-    pub const MOST_TRIES: usize = 2000;
-    /// From this miss on, a loop and the earlier ones that it spans may close by bending together.
-    pub const NEAR_TOGETHER: f64 = 0.7;
-    /// A loop that comes near gets one part in so many of the steps to itself, since help can cost far more.
-    pub const ALONE_SHARE: u64 = 2;
-    /// All the loops start afresh for each of these, with one part in so many of the steps that are left, since an
-    /// early loop may have a shape that a later one cannot mend.
-    pub const STARTS: [u64; 3] = [2, 2, 1];
     /// Each exact search that can still be done takes at most one part in so many of the steps.
     pub const SEARCH_SHARE: u64 = 32;
+    /// An edge joins a loop to which it adds no more hinges than this, too few to close it alone.
+    pub const FEW_HINGES: usize = 16;
+    /// The root mean square miss that least squares may close. Before so many tries, a loop must do better.
+    pub const NEAR: f64 = 0.25;
+    pub const TRIES_TO_FULL_LENIENCY: f64 = 16.0;
+    /// A loop is given up after this many tries, with help if there is any, that all miss by more than this.
+    pub const FAR_TRIES: usize = 24;
+    pub const FAR: f64 = 1.2;
+    /// The proposals for each hinge in the first try. The next few each have as many more.
+    pub const PROPOSALS_PER_HINGE: usize = 20;
+    pub const LENGTHENINGS: usize = 8;
+    /// One try in so many changes an earlier loop too, beside whose edges the later ones have this weight.
+    pub const HELP_PERIOD: usize = 8;
+    pub const LATER_WEIGHT: f64 = 0.25;
+    /// The first temperature: one that forgets the shape, and one that does not, with its chance.
+    pub const HOT: f64 = 2.0;
+    pub const WARM: f64 = 0.3;
+    pub const WARM_CHANCE: f64 = 0.7;
+    /// A worse shape is kept: if it is worse by about this share; by this chance if an earlier loop has changed;
+    /// and once in so many tries.
+    pub const ACCEPTED_RISE: f64 = 0.1;
+    pub const WORSE_HELP_CHANCE: f64 = 0.25;
+    pub const RESTART_PERIOD: usize = 512;
+    /// A loop with this share of the greatest tension must come nearer by this factor.
+    pub const BLAMED_SHARE: f64 = 0.5;
+    pub const TIGHTENING: f64 = 0.8;
 }
 
-/// Annealing and bending one loop.
+/// Annealing the hinges of a loop.
 pub mod linkage {
-    /// The share of the tolerance that an edge may use.
-    pub const PLAY: f64 = 0.95;
-    /// In typical lengths: the miss past which an annealing's cost grows only linearly, so that one far
-    /// edge does not freeze the rest, and the root mean square miss from which bending may succeed.
+    /// Past this miss the cost grows only linearly, so that one far edge does not freeze the rest.
     pub const SOFT_MISS: f64 = 0.2;
-    pub const NEAR: f64 = 0.4;
-    /// The temperatures of an annealing, in squared typical lengths.
-    pub const HOT: f64 = 2.0;
+    /// The last temperature, in squared typical lengths.
     pub const COLD: f64 = 0.02;
-    /// What the miss of a guide costs, beside that of an edge to be met.
-    pub const GUIDE_WEIGHT: f64 = 0.25;
     /// Of two hinges turned at once, the second is at most this far on from the first, or anywhere.
     pub const PARTNER_WITHIN: [usize; 3] = [1, 8, usize::MAX];
-    /// Its steps overshoot and yet lead on, so bending stops only after several that leave more than a
-    /// share of the least squared misses so far.
-    pub const MOST_IDLE_BENDS: usize = 6;
-    pub const SLOW_PROGRESS: f64 = 0.9;
-    /// With fewer joints than this for each bar, there are no shapes to spare.
-    pub const JOINTS_PER_BAR: usize = 2;
-    /// As a share of the squared misses, so that the last steps converge fast.
-    pub const DAMPING: f64 = 0.1;
 }
 
 /// The proof in affine arithmetic.
@@ -177,7 +169,7 @@ pub mod minimize {
 
 /// Langevin dynamics.
 pub mod anneal {
-    /// A point's mass is the weight of its springs and one more, so the motion is stable below √2.
+    /// A point's mass is the number of its springs and one more, so the motion is stable below √2.
     pub const TIME_STEP: f64 = 1.4;
     /// The moves in a round. Before each round, every point gets a random push.
     pub const MOVES: usize = 16;
@@ -190,11 +182,11 @@ pub mod anneal {
     pub const LEAST_FRICTION: f64 = 0.0016;
     /// The weight that draws the spare coordinate to zero: in the first cold rounds, in the first and the
     /// last hot one, and at the end.
-    pub const FLATTENINGS: [f64; 4] = [0.0003, 0.003, 0.02, 0.5];
+    pub const FLATTENINGS: [f64; 4] = [0.0003, 0.003, 0.006, 0.5];
     /// The first temperature for each round that there is to cool in, its range, and the last; all in
     /// squared typical lengths.
-    pub const HEAT_PER_ROUND: f64 = 0.000005;
-    pub const FIRST_TEMPERATURES: [f64; 2] = [0.0008, 0.0018];
+    pub const HEAT_PER_ROUND: f64 = 0.00001;
+    pub const FIRST_TEMPERATURES: [f64; 2] = [0.0016, 0.0036];
     pub const LAST_TEMPERATURE: f64 = 0.0001;
 }
 
@@ -224,9 +216,9 @@ pub mod sampler {
     pub const FULL_BUDGET_VERTICES: f64 = 100.0;
     /// That share is never cut below this many steps.
     pub const LEAST_ALLOWANCE: u64 = 1_000_000;
-    /// Narrow intervals get a search of this many steps an edge before their midpoints are tried.
+    /// On narrow intervals, the short try of each method has this many steps an edge. The exact solver's long one,
+    /// and mending its points, each take at most one part in so many.
     pub const QUICK_STEPS_PER_EDGE: u64 = 4000;
-    /// That search, the exact solver, and mending its points each take at most one part in this many.
     pub const SHORTCUT_PARTS: u64 = 8;
     /// One part in this many of the budget is kept for a search with any hands, in case that for L fails.
     pub const ANY_HANDS_SHARE: u64 = 4;
@@ -241,96 +233,45 @@ pub mod sampler {
     pub const NARROW_WIDTH: f64 = 0.02;
 }
 
-/// Restarts, and ruin and recreate.
-pub mod trajectory {
-    /// Each start has this many times the effort of the one before, which is 1 at first. It ends after as
-    /// many retreats that get it no further.
-    pub const EFFORT_GROWTH: usize = 3;
-    /// The rounds that a start by scaling anneals for each unit of effort, and at most.
-    pub const ROUNDS_PER_EFFORT: usize = 96;
-    pub const MOST_ANNEALED_ROUNDS: usize = 2600;
-    /// Hopping may then take this many times the steps of the annealing that its effort asked for, unless
-    /// it is down to so many violations for each vertex.
-    pub const HOPPING_PER_ANNEALING: f64 = 2.0;
-    pub const FEW_VIOLATIONS: f64 = 0.2;
-    /// A retreat gives up the ends of the violations that miss by this share of the worst, and up to this
-    /// many vertices more: mostly along the narrowest edges, else all around.
-    pub const BLAMED_SHARE: f64 = 0.7;
-    pub const MOST_GIVEN_UP: usize = 128;
-    pub const NARROW_CHANCE: f64 = 0.7;
-    /// Growth has this many steps for each tight link to itself, about what one start by scaling takes.
-    pub const HEAD_START: u64 = 400;
-    /// After that, scaling has this many steps for each of growth.
-    pub const SCALING_PER_GROWTH: u64 = 3;
+/// The starts of one search.
+pub mod search {
+    /// The first anneals for a round for so many vertices, within this range.
+    pub const VERTICES_PER_ROUND: usize = 4;
+    pub const FIRST_ROUNDS: [usize; 2] = [12, 160];
+    /// Each later one for this many times as long, up to a limit.
+    pub const ROUNDS_GROWTH: usize = 3;
+    pub const MOST_ROUNDS: usize = 2600;
+    /// Hopping ends after this many times the steps of its start without progress, which count as no fewer than these.
+    pub const HOPPING_PER_ANNEALING: u64 = 2;
+    pub const LEAST_PATIENCE: u64 = 100_000;
     /// The look for a contradiction may take one part in this many of the steps that are left.
     pub const PROOF_SHARE: u64 = 8;
-    /// The draws of lengths. Each gives a point on either side of the anchors.
-    pub const DRAWS: usize = 6;
-    /// The weight of a wrong hand in choosing among them, beside that of a length.
-    pub const HAND_WEIGHT: f64 = 10.0;
 }
 
 /// Pivot multidimensional scaling.
 pub mod scaling {
     pub const PIVOTS_PER_DIMENSION: usize = 10;
     pub const POWER_ITERATIONS: usize = 15;
+    /// The trial of each mirror image has one part in so many of the rounds.
+    pub const TRIAL_SHARE: usize = 3;
     /// The noise on each coordinate, which parts vertices that have the same paths.
     pub const JITTER: f64 = 0.1;
 }
 
 /// Basin hopping.
 pub mod hopping {
-    /// The vertices relaxed after a hop, beside those that it has strained: in each ball in turn.
-    pub const MARGINS: [usize; 3] = [10, 30, 90];
-    /// An edge whose miss a hop raises by this much is relaxed from the start.
-    pub const NOTABLE_RISE: f64 = 0.05;
-    /// What is at stake in a hop is the energy that was in its first ball, but at most this many times the
-    /// square of the worst miss: else hops would heat an embedding with many violations. The rest are shares of it.
-    pub const MOST_AT_STAKE: f64 = 10.0;
-    /// The mean rise that is accepted.
-    pub const TEMPERATURE: f64 = 0.4;
-    /// The rise that a wider ball may still take away.
-    pub const RECOVERABLE: f64 = 8.0;
-    /// Once an embedding has had this many hops, one in so many reanneals.
-    pub const HOPS_BEFORE_REANNEALING: usize = 20;
-    pub const REANNEALING_PERIOD: usize = 6;
-    /// It anneals twice the cluster and this many vertices more, for so many rounds.
-    pub const REANNEALED_MARGIN: usize = 90;
-    pub const REANNEALING_ROUNDS: usize = 27;
+    /// The range of the vertices that a hop anneals, beside twice its cluster, and that of the rounds.
+    pub const MARGINS: [f64; 2] = [30.0, 240.0];
+    pub const ROUNDS: [f64; 2] = [30.0, 120.0];
     /// The spare coordinates start within this of zero.
-    pub const REANNEALING_JITTER: f64 = 0.05;
+    pub const JITTER: f64 = 0.4;
     /// The mean rise that is accepted, as a share of the energy that was there.
-    pub const REANNEALING_TEMPERATURE: f64 = 0.05;
-    /// An embedding is stuck after this many hops that leave more than a share of its least strain. A complete
-    /// one has more to lose, and gets as many again for each unit in the square root of its violations.
-    pub const PATIENCE: usize = 30;
+    pub const TEMPERATURE: f64 = 0.05;
+    /// It is progress to leave this share of the least strain so far.
     pub const PROGRESS: f64 = 0.9;
-    /// The hops between changes of the weights.
-    pub const REWEIGHING_PERIOD: usize = 8;
-    /// With more violations than this, hops have enough to do, and weights would only bend the embedding.
-    pub const MOST_WEIGHED_VIOLATIONS: usize = 200;
-    /// The worst violation's weight grows by this share, and those that miss at least a share as far in proportion.
-    pub const WEIGHT_GROWTH: f64 = 2.0;
-    pub const WEIGHED_SHARE: f64 = 0.3;
-    pub const MOST_WEIGHT: f64 = 100.0;
-    /// The share of its added weight that an edge keeps at each change.
-    pub const WEIGHT_RETENTION: f64 = 0.9;
-    pub const REWEIGHED_BALL: usize = 64;
-}
-
-/// Its perturbations.
-pub mod perturb {
-    /// A reflection is the least harmful of this many.
-    pub const CLUSTERS_COMPARED: u64 = 12;
-    /// Clusters hold about this many vertices, and at most about half of all.
-    pub const SMALLEST_CLUSTER: usize = 4;
-    pub const LARGEST_CLUSTER: usize = 100;
-    /// A miss counts less the further apart its ends are in the order, up to this far, since more
-    /// edges can share it.
-    pub const LONGEST_LEVER: usize = 40;
-    /// A hole has its centre, and a cluster its rim, at one of this many vertices nearest to the violation.
+    /// A cluster has its rim at one of this many vertices nearest to the violation.
     pub const NEARBY: usize = 8;
-    pub const LARGEST_HOLE: usize = 12;
-    /// See [`Placer::place`].
-    pub const SIDE_BIAS: f64 = 10.0;
+    pub const CLUSTER_SIZES: [f64; 2] = [4.0, 120.0];
+    /// In fitting its mirror, an interval of this width counts half as much as an exact length.
+    pub const HALVING_WIDTH: f64 = 0.1;
 }

@@ -236,7 +236,7 @@ fn describe(
     } else if let Some(&vertex) = survey.shapes[0].flat.first() {
         let name = instance.name(vertex);
         special.push(format!(
-            "vertex {name} lies on its mirror as far as they can tell, so its two places are one"
+            "vertex {name} and its predecessors lie flat as far as they can tell, so its two places are one"
         ));
     }
     let is_rough =

@@ -24,7 +24,8 @@ pub use details::Instance;
 pub use graph::Graph;
 pub(crate) use graph::Stated;
 pub(crate) use measure::{
-    are_equal_to_rounding, check_bounds, check_length, edge_length, median, point, squared_distance,
+    are_equal_to_rounding, check_bounds, check_length, cross, dot, edge_length, median, point,
+    squared_distance,
 };
 pub use order::{Intervals, OrderOptions, Orders};
 pub use ordered::Ordered;

@@ -35,7 +35,7 @@ impl<R: Read> DatabaseMembers<R> {
             let body = match is_wanted(&name).then(|| self.entry(offset, len as usize)) {
                 Some(Ok(bytes)) => Body::Held(HeldMember { bytes: bytes.into(), zipped: None }),
                 Some(Err(fault)) => Body::Damaged(fault),
-                None => Body::Held(HeldMember { bytes: Bytes::new().into(), zipped: None }),
+                None => Body::Unwanted,
             };
             Member { name, body }
         }))

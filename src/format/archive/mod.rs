@@ -49,7 +49,7 @@ impl<R: Read> Archive<R> {
         }
     }
 
-    /// An error is damage between members. One that is not wanted may come with no bytes.
+    /// An error is damage between members. One that is not wanted may be left unread.
     pub fn next(&mut self, is_wanted: impl FnOnce(&str) -> bool) -> Option<Result<Member<R>>> {
         match self {
             Self::Tar(members) => members.next(),

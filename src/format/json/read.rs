@@ -37,10 +37,7 @@ impl JsonReader {
         with_geometry: bool,
         graph: &mut Graph,
     ) -> Result<()> {
-        let scanned = vectorized(
-            #[inline(always)]
-            || self.scanner.scan(record, with_geometry, graph),
-        );
+        let scanned = vectorized!(self.scanner.scan(record, with_geometry, graph));
         if scanned.is_some() {
             return Ok(());
         }

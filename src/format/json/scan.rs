@@ -119,11 +119,7 @@ impl Scanner {
                 // Memory follows the text, whatever n says.
                 (k * (n - k) < cursor.0.len()).then(|| instance.template.reset(k, n))?;
                 self.has_sets = true;
-                unrolled(
-                    k,
-                    #[inline(always)]
-                    |k| sets(k, cursor, &mut instance.template),
-                )?;
+                unrolled!(k, |k| sets(k, cursor, &mut instance.template))?;
             }
             Key::PruningEdge => self.edges.push(edge(cursor)?),
             Key::PruningEdges | Key::BaseEdges | Key::Edges => edges(cursor, &mut self.edges)?,

@@ -89,15 +89,9 @@ impl Rows {
         let narrow = NarrowLayout::of(layout).filter(|_| !self.ignores_lengths);
         loop {
             if let Some(narrow) = narrow {
-                vectorized(
-                    #[inline(always)]
-                    || self.read_narrow_rows(narrow, &mut lines),
-                );
+                vectorized!(self.read_narrow_rows(narrow, &mut lines));
             }
-            vectorized(
-                #[inline(always)]
-                || self.read_plain_rows(layout, &mut lines),
-            );
+            vectorized!(self.read_plain_rows(layout, &mut lines));
             let Some(line) = lines.next().transpose()? else { return Ok(lines.passed()) };
             self.read_row(layout, line)?;
         }

@@ -45,15 +45,11 @@ impl SmallTemplate {
             random.in_registers(
                 #[inline(always)]
                 |random| {
-                    unrolled(
-                        R::K.unwrap_or(size.k),
-                        #[inline(always)]
-                        |k| {
-                            let mut draft = self.start(k, size.n);
-                            rule.draw(&mut draft, size, random);
-                            draft.finish(R::KNOWN);
-                        },
-                    )
+                    unrolled!(R::K.unwrap_or(size.k), |k| {
+                        let mut draft = self.start(k, size.n);
+                        rule.draw(&mut draft, size, random);
+                        draft.finish(R::KNOWN);
+                    })
                 },
             )
         });

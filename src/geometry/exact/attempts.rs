@@ -4,12 +4,11 @@ use super::buildup::BuildUp;
 use super::loops::close_loops;
 use super::problem::{Miss, Problem, Stop};
 use super::refute::refutes;
-use super::survey::{End, Shape, Survey, Surveyor};
+use super::shape::Shape;
+use super::survey::{End, Survey, Surveyor};
 use crate::geometry::frame::on_axes;
 use crate::geometry::meter::Meter;
 use crate::geometry::settings::attempts::*;
-use crate::geometry::settings::buildup::EXACT_HEIGHT_NOISE;
-use crate::geometry::springs::{Aim, Embedding, Relaxer};
 
 pub enum Found {
     /// By a search that has also looked for other shapes.
@@ -61,8 +60,8 @@ pub fn find(surveyor: Surveyor, meter: &Meter) -> Result<Found, Failure> {
         let closed = meter.lend(meter.left() - meter.left() / SHARE_AFTER_BENDING, || {
             close_loops(problem, build, meter)
         });
-        match closed.map(|points| Shape::new(problem, points)) {
-            Ok(shape) => found = Some(shape).filter(|it| it.error <= problem.tolerance),
+        match closed {
+            Ok(shape) => found = Some(shape),
             Err(stop) => misses.extend(stop.miss()),
         }
     }
@@ -94,7 +93,7 @@ fn certified(build: &mut BuildUp, surveyor: Surveyor, meter: &Meter) -> Result<F
         Some(flat) => {
             Found::Surveyed(Survey { shapes: vec![Shape { flat, ..shape }], end: End::Complete })
         }
-        None => Found::Single(polished(problem, shape, meter)),
+        None => Found::Single(shape.polished(problem, meter)),
     })
 }
 
@@ -109,7 +108,7 @@ fn build_rounded(problem: &Problem, misses: &mut Vec<Miss>, meter: &Meter) -> Op
         match meter.lend(meter.left() / 2, || build.run()) {
             Ok(()) => {
                 let rough = Shape::new(problem, on_axes(&build.points, template.k, scale));
-                return Some(polished(problem, rough, meter)).filter(|it| it.error <= tolerance);
+                return Some(rough.polished(problem, meter)).filter(|it| it.error <= tolerance);
             }
             Err(Stop::Missed(Miss { edge, length, by })) => {
                 misses.push(Miss { edge, length: length * scale, by: by * scale });
@@ -128,21 +127,4 @@ fn refute(problem: &Problem, misses: &[Miss]) -> Result<(), Failure> {
         }
     }
     Ok(())
-}
-
-/// Lowers an error that is above floating point's by least squares. If that leaves an edge out of
-/// tolerance, others may share its miss.
-fn polished(problem: &Problem, mut shape: Shape, meter: &Meter) -> Shape {
-    let precise = problem.tolerance.min(EXACT_HEIGHT_NOISE * problem.scale);
-    for (play, enough) in [(0.0, precise), (FREE_SHARE * problem.tolerance, problem.tolerance)] {
-        if shape.error > enough {
-            let network = problem.widened(play);
-            let mut embedding = Embedding::new(&network, 0.0, meter);
-            embedding.adopt(&Vec::from_iter(shape.points.iter().map(|x| x / problem.scale)));
-            Relaxer::new(&embedding).relax_all(&mut embedding, Aim::within(0.0));
-            let fitted = Shape::new(problem, on_axes(embedding.points(), network.k, problem.scale));
-            shape = std::cmp::min_by(shape, fitted, |a, b| a.error.total_cmp(&b.error));
-        }
-    }
-    shape
 }

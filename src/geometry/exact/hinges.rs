@@ -5,6 +5,8 @@
 //! combinations fit that edge: two pieces on one mirror can turn together, and rounded lengths may
 //! not tell two shapes apart. Such hinges form a cluster, which lists the combinations still open.
 
+use std::ops::Range;
+
 use crate::buckets::Buckets;
 use crate::forest::Forest;
 use crate::instance::Template;
@@ -181,6 +183,21 @@ impl<'a> Hinges<'a> {
     /// The hinges of the adopted fit, last first.
     pub fn next_turn(&mut self) -> Option<u32> {
         self.turns.pop()
+    }
+
+    /// The subtree of each vertex, if they are numbered in preorder. That of a seed vertex is not used.
+    pub fn subtrees(&mut self) -> Vec<Range<u32>> {
+        let Template { k, n, .. } = *self.template;
+        let (mut subtrees, mut next) = (vec![0..0; n], 0);
+        self.for_each_moved(k as u32 - 1, n as u32, |vertex| {
+            next += 1;
+            subtrees[vertex as usize] = next..next + 1;
+        });
+        for vertex in (k..n).rev() {
+            let top = self.template.top(vertex as u32) as usize;
+            subtrees[top].end = subtrees[top].end.max(subtrees[vertex].end);
+        }
+        subtrees
     }
 
     /// Visits and counts the subtree of `hinge`, up to the vertex `last`.

@@ -1,288 +1,205 @@
 //! Closing, within the tolerance, the loops that are too long for an exact search.
 //!
-//! So long a loop has a great many shapes that come within the tolerance, and any will do. The
-//! cheapest edge and those that add few hinges to it are closed together as a [`Linkage`], and
-//! their hinges then stay put. If that fails, the earlier loops that it spans bend with it, or one of
-//! them takes another shape.
+//! So long a loop has a great many shapes that come within the tolerance, and any will do. Annealing
+//! turns the hinges of one loop after another until its edges are near their lengths, and then least
+//! squares bends them all shut. A loop that stays strained takes another shape, and must come nearer.
 
+use std::iter::{once, repeat};
 use std::ops::Range;
 
 use super::buildup::BuildUp;
-use super::linkage::{Axis, Bar, Joint, Linkage};
-use super::problem::{Problem, Stop};
+use super::linkage::{Bar, Joint, Linkage};
+use super::problem::{Miss, Problem, Stop};
+use super::shape::Shape;
+use crate::geometry::frame::Frame;
 use crate::geometry::meter::{Meter, OutOfBudget};
-use crate::geometry::settings::linkage::NEAR;
 use crate::geometry::settings::loops::*;
-use crate::instance::Template;
+use crate::instance::point;
 use crate::random::Random;
 
-/// The owner of a hinge that is in no loop yet.
-const UNOWNED: u32 = u32::MAX;
-
-/// The position of a pruning edge, and the free hinges that it spans.
-type Spanning = (usize, Vec<u32>);
+/// The cheapest edge that waits, and those that add few hinges to it.
+#[derive(Default)]
+struct Loop {
+    edges: Vec<([u32; 2], f64)>,
+    /// The hinges that its edges span and no earlier loop's do.
+    hinges: Vec<u32>,
+    /// The loop of each other hinge that they span.
+    spanned: Vec<usize>,
+    /// The root mean square miss that may be left to least squares, and whether its last annealing
+    /// came so near and they have not failed on that.
+    near: f64,
+    is_settled: bool,
+}
 
 struct Loops<'a> {
     problem: &'a Problem<'a>,
     meter: &'a Meter,
     build: BuildUp<'a>,
-    /// The vertices, so that each subtree is a run; and for each vertex, its run.
-    preorder: Vec<u32>,
-    subtrees: Vec<Range<usize>>,
-    /// The edges that are met or being met, and for each loop how many there were once it was gathered.
-    taken: Vec<Spanning>,
-    taken_by: Vec<usize>,
-    /// For each hinge, the loop that may move it.
-    owners: Vec<u32>,
+    all: Vec<Loop>,
+    subtrees: Vec<Range<u32>>,
     random: Random,
 }
 
-/// Points that meet the edges that still wait in `build`, which has placed every vertex.
-pub fn close_loops<'a>(
-    problem: &'a Problem,
-    mut build: BuildUp<'a>,
-    meter: &'a Meter,
-) -> Result<Vec<f64>, Stop> {
+/// A shape that meets the edges that still wait in `build`, which has placed every vertex.
+pub fn close_loops(problem: &Problem, mut build: BuildUp, meter: &Meter) -> Result<Shape, Stop> {
     build.settle_up_to((meter.left() / SEARCH_SHARE) as f64)?;
-    let mut waiting = Vec::new();
-    for &position in &build.waiting {
-        let hinges = &mut build.hinges;
-        hinges.find_path(problem.pruning(position).0);
-        meter.charge(hinges.path.len())?;
-        waiting.push((position, Vec::from_iter(hinges.free_on_path().map(|at| hinges.path[at]))));
+    let all = gather(problem, &mut build, meter)?;
+    let subtrees = build.hinges.subtrees();
+    let mut loops = Loops { problem, meter, build, all, subtrees, random: Random::new(0, 0) };
+    loop {
+        (0..loops.all.len()).try_for_each(|number| loops.bring_near(number))?;
+        let shape = Shape::new(problem, loops.build.points.clone()).polished(problem, meter);
+        if shape.error <= problem.tolerance {
+            return Ok(shape);
+        }
+        loops.blame(&shape.points);
+        meter.charge(shape.points.len())?;
     }
-    let (preorder, subtrees) = preorder(problem.template);
-    let mut loops = Loops {
-        problem,
-        meter,
-        build,
-        preorder,
-        subtrees,
-        taken: Vec::new(),
-        taken_by: Vec::new(),
-        owners: vec![UNOWNED; problem.template.n],
-        random: Random::new(0, 0),
-    };
-    let is_closed = STARTS
-        .iter()
-        .any(|share| meter.lend(meter.left() / share, || loops.close_all(waiting.clone())).is_ok());
-    is_closed.then_some(loops.build.points).ok_or(Stop::OutOfBudget)
 }
 
-impl<'a> Loops<'a> {
-    fn close_all(&mut self, mut waiting: Vec<Spanning>) -> Result<(), OutOfBudget> {
-        self.owners.fill(UNOWNED);
-        self.taken.clear();
-        self.taken_by.clear();
-        while !waiting.is_empty() {
-            let number = self.taken_by.len() as u32;
-            self.gather(number, &mut waiting)?;
-            self.close(number)?;
+fn gather(problem: &Problem, build: &mut BuildUp, meter: &Meter) -> Result<Vec<Loop>, OutOfBudget> {
+    let BuildUp { hinges, waiting, .. } = build;
+    let mut paths = Vec::new();
+    for (edge, length) in waiting.iter().map(|&position| problem.pruning(position)) {
+        hinges.find_path(edge);
+        meter.charge(hinges.path.len())?;
+        let free = hinges.free_on_path().map(|at| hinges.path[at]);
+        paths.push(((edge, length), Vec::from_iter(free)));
+    }
+    let mut loops = Vec::<Loop>::new();
+    let mut owners = vec![None; problem.template.n];
+    loop {
+        meter.charge(paths.iter().map(|(_, path)| path.len()).sum())?;
+        let added = |path: &[u32]| path.iter().filter(|&&it| owners[it as usize].is_none()).count();
+        let costs = paths.iter().enumerate().map(|(at, (_, path))| (added(path), at));
+        let Some((added, cheapest)) = costs.min() else { return Ok(loops) };
+        if loops.is_empty() || added > FEW_HINGES {
+            loops.push(Loop { near: NEAR * problem.scale, ..Loop::default() });
+        }
+        let number = loops.len() - 1;
+        let (edge, path) = paths.swap_remove(cheapest);
+        loops[number].edges.push(edge);
+        for hinge in path {
+            match owners[hinge as usize] {
+                Some(owner) => loops[number].spanned.extend((owner < number).then_some(owner)),
+                None => {
+                    owners[hinge as usize] = Some(number);
+                    loops[number].hinges.push(hinge);
+                }
+            }
+        }
+    }
+}
+
+impl Loops<'_> {
+    fn misses(&self, number: usize, points: &[f64]) -> impl Iterator<Item = Miss> {
+        let miss = |&(edge, length): &_| Miss::of(points, self.problem.template.k, edge, length);
+        self.all[number].edges.iter().map(miss)
+    }
+
+    fn is_near(&self, number: usize) -> bool {
+        let misses = self.misses(number, &self.build.points).map(|miss| miss.by);
+        self.all[number].is_settled && root_mean_square(misses) <= self.all[number].near
+    }
+
+    /// Anneals until no loop up to `last` is open. Every few tries, one that it spans changes with it.
+    fn bring_near(&mut self, last: usize) -> Result<(), Stop> {
+        let mut tries = vec![0usize; last + 1];
+        let mut is_hopeless = true;
+        while let Some(open) = (0..=last).find(|&number| !self.is_near(number)) {
+            tries[open] += 1;
+            let spanned = &self.all[open].spanned;
+            let helper = spanned.get(self.random.below(spanned.len()));
+            let first =
+                helper.filter(|_| tries[open].is_multiple_of(HELP_PERIOD)).map_or(open, |&it| it);
+            let most_far_tries = FAR_TRIES * if helper.is_some() { HELP_PERIOD } else { 1 };
+            is_hopeless &= self.anneal(first, open, tries[open])? > FAR * self.problem.scale;
+            if is_hopeless && tries[open] == most_far_tries {
+                let misses = self.misses(open, &self.build.points);
+                return Err(Stop::Missed(misses.fold(Miss::default(), Miss::worse)));
+            }
         }
         Ok(())
     }
 
-    /// Takes the cheapest edge and its followers for the loop `number`.
-    fn gather(&mut self, number: u32, waiting: &mut Vec<Spanning>) -> Result<(), OutOfBudget> {
-        let first = self.taken.len();
-        loop {
-            let added =
-                |path: &[u32]| path.iter().filter(|&&h| self.owners[h as usize] == UNOWNED).count();
-            let cheapest =
-                waiting.iter().enumerate().map(|(at, (_, path))| (added(path), at)).min();
-            let is_first = self.taken.len() == first;
-            let Some((_, at)) = cheapest.filter(|&(added, _)| is_first || added <= FEW_HINGES)
-            else {
-                self.taken_by.push(self.taken.len());
-                return Ok(());
-            };
-            let steps = waiting.iter().map(|(_, path)| path.len()).sum();
-            let (position, path) = waiting.swap_remove(at);
-            self.meter.charge(steps)?;
-            for &hinge in &path {
-                self.owners[hinge as usize] = self.owners[hinge as usize].min(number);
-            }
-            self.taken.push((position, path));
-        }
-    }
+    /// Anneals the `open` loop, with the `first` if that is another, and returns the miss of the open one.
+    fn anneal(&mut self, first: usize, open: usize, tries: usize) -> Result<f64, OutOfBudget> {
+        let Problem { template, scale, .. } = *self.problem;
+        let mut linkage = self.linkage(first, open);
+        self.meter.charge(linkage.mirrors.len() * template.k + open)?;
+        let [own, later] = [first, open].map(|number| self.all[number].edges.len());
+        let open_miss = |linkage: &Linkage| root_mean_square(linkage.misses().rev().take(later));
+        let before = open_miss(&linkage);
 
-    /// Closes the newest loop, by changing earlier ones if need be.
-    fn close(&mut self, number: u32) -> Result<(), OutOfBudget> {
-        let (mut best, mut least) = ((f64::INFINITY, self.build.points.clone()), f64::INFINITY);
-        // A loop that is too tight to close alone takes in the latest that it spans.
-        while !self.linkage(&[number], number).has_shapes_to_spare()
-            && let Some(latest) = self.spanned_by(number).max()
-        {
-            self.meter.charge(self.build.points.len())?;
-            self.owners.iter_mut().filter(|it| **it == latest).for_each(|it| *it = number);
-        }
-        let earlier = Vec::from_iter(self.spanned_by(number));
-        let together =
-            Vec::from_iter((0..=number).filter(|it| *it == number || earlier.contains(it)));
-        let (start, mut steps_alone) = (self.meter.left(), 0);
-        for tries in 0..MOST_TRIES {
-            let before = self.meter.left();
-            let Some(miss) = self.anneal(number, number)? else { return Ok(()) };
-            steps_alone += before - self.meter.left();
-            if miss <= NEAR && start - self.meter.left() > steps_alone.saturating_mul(ALONE_SHARE) {
-                continue;
-            }
-            if miss <= NEAR_TOGETHER && !earlier.is_empty() {
-                let mut all = self.linkage(&together, number);
-                all.bend_shut()?;
-                if all.is_closed() {
-                    self.adopt(&mut all);
-                    return Ok(());
-                }
-            }
-            if miss < best.0 {
-                best = (miss, self.build.points.clone());
-            }
-            least = least.min(miss);
-            if least > FAR * NEAR && (earlier.is_empty() || tries >= MOST_FAR_TRIES) {
-                break;
-            }
-            let Some(&other) = earlier.get(self.random.below(earlier.len())) else { continue };
-            // This loop guides the change, unless it came near and yet failed: that is a false lead.
-            let is_misled = miss <= NEAR;
-            best.0 = if is_misled { f64::INFINITY } else { best.0 };
-            // The loops around the one that changes must close again.
-            self.build.points.clone_from(&best.1);
-            for again in other..number {
-                if (again == other || !self.linkage(&[again], again).is_closed())
-                    && self.anneal(again, if is_misled { again } else { number })?.is_some()
-                {
-                    self.build.points.clone_from(&best.1);
-                    break;
-                }
-            }
-        }
-        Err(OutOfBudget)
-    }
+        let is_fresh = tries % RESTART_PERIOD == 1;
+        let is_warm = first == open && !is_fresh && self.random.between(0.0, 1.0) < WARM_CHANCE;
+        let proposals = tries.min(LENGTHENINGS) * PROPOSALS_PER_HINGE * linkage.joints.len();
+        linkage.anneal(
+            if is_warm { WARM } else { HOT },
+            proposals,
+            scale,
+            self.meter,
+            &mut self.random,
+        )?;
 
-    /// Gives a loop a new shape that closes it, or else the best one found, and returns its
-    /// miss. The edges of the loop `guide`, if that is another, have a say.
-    fn anneal(&mut self, number: u32, guide: u32) -> Result<Option<f64>, OutOfBudget> {
-        let (mut linkage, mut least) = (self.linkage(&[number], guide), f64::INFINITY);
-        let hinges = linkage.joints.len();
-        self.meter.charge(self.build.points.len())?;
-        if !linkage.has_shapes_to_spare() {
-            return Ok(Some(least));
-        }
-        for round in 1..=MOST_ANNEALINGS {
-            let proposals = round.min(LENGTHENINGS) * PROPOSALS_PER_HINGE * hinges;
-            let miss = linkage.close(proposals, &mut self.random)?;
-            let is_closed = linkage.is_closed();
-            if is_closed || miss < least {
-                self.meter.charge(hinges * self.build.points.len() / 4)?;
-                self.adopt(&mut linkage);
-            }
-            if is_closed {
-                return Ok(None);
-            }
-            least = least.min(miss);
-            if round >= FEWEST_ANNEALINGS && least > NEAR {
-                break;
-            }
-        }
-        Ok(Some(least))
-    }
-
-    /// The edges that the hinges of some loops move, but for those of later loops. `numbers` ascend.
-    fn edges_of(&self, numbers: &[u32]) -> impl Iterator<Item = &Spanning> {
-        let is_moved = |path: &[u32]| path.iter().any(|&hinge| self.is_owned(hinge, numbers));
-        let taken = &self.taken[..self.taken_by[numbers[numbers.len() - 1] as usize]];
-        taken.iter().filter(move |(_, path)| is_moved(path))
-    }
-
-    /// The earlier loops that the edges of one span, each once for every hinge of it that they do.
-    fn spanned_by(&self, number: u32) -> impl Iterator<Item = u32> {
-        let spanned = Vec::from_iter(self.edges_of(&[number]).flat_map(|(_, path)| path).copied());
-        spanned.into_iter().map(|hinge| self.owners[hinge as usize]).filter(move |&it| it < number)
-    }
-
-    fn is_owned(&self, hinge: u32, numbers: &[u32]) -> bool {
-        numbers.contains(&self.owners[hinge as usize])
-    }
-
-    fn linkage(&self, numbers: &[u32], guide: u32) -> Linkage<'a> {
-        let template = self.problem.template;
-        let hinges = self.preorder.iter().copied().filter(|&vertex| self.is_owned(vertex, numbers));
-        let edges = Vec::from_iter(self.edges_of(numbers).map(|&(at, _)| self.problem.pruning(at)));
-        let mirrors = hinges.clone().flat_map(|hinge| template.predecessors(hinge)).copied();
-        let later =
-            self.edges_of(std::slice::from_ref(&guide)).filter(|_| !numbers.contains(&guide));
-        let guides = Vec::from_iter(later.map(|&(at, _)| self.problem.pruning(at)));
-        let ends = edges.iter().chain(&guides).flat_map(|&(edge, _)| edge);
-        let mut tracked = Vec::from_iter(hinges.clone().chain(mirrors).chain(ends));
-        let start = |vertex: u32| self.subtrees[vertex as usize].start;
-        tracked.sort_unstable_by_key(|&vertex| start(vertex));
-        tracked.dedup();
-
-        let tracked_before =
-            |place: usize| tracked.partition_point(|&vertex| start(vertex) < place);
-        let joints = hinges.map(|vertex| {
-            let (subtree, mut mirror) =
-                (&self.subtrees[vertex as usize], template.predecessors(vertex).to_vec());
-            let holds_others = |lower: u32| {
-                let mut others = self.problem.network().links(lower).map(|link| link.to);
-                others.any(|other| other != vertex && subtree.contains(&start(other)))
-            };
-            let slot =
-                mirror.iter().position(|&lower| !holds_others(lower)).filter(|_| template.k > 1);
-            slot.inspect(|&slot| mirror[slot..].rotate_left(1));
-            let strained =
-                slot.map(|slot| self.problem.lengths[template.first_edge_of(vertex) + slot]);
-            let moved = tracked_before(subtree.start)..tracked_before(subtree.end);
-            Joint { vertex, mirror, strained, moved, is_turned: false }
-        });
-        let bar = |&(edge, length): &([u32; 2], f64)| Bar {
-            edge,
-            length,
-            ends: edge.map(|end| tracked_before(start(end))),
+        // What closes easily should leave little to least squares.
+        let leniency = (tries as f64 / TRIES_TO_FULL_LENIENCY).sqrt().min(1.0);
+        let is_near =
+            root_mean_square(linkage.misses().take(own)) <= leniency * self.all[first].near;
+        let after = open_miss(&linkage);
+        let is_better =
+            is_fresh || after <= before * (1.0 + ACCEPTED_RISE * self.random.exponential());
+        let is_kept = match first == open {
+            true => is_near || is_better,
+            false => is_near && (is_better || self.random.between(0.0, 1.0) < WORSE_HELP_CHANCE),
         };
-        let (joints, [bars, guides]) =
-            (joints.collect(), [&edges, &guides].map(|edges| edges.iter().map(bar).collect()));
-        Linkage {
-            problem: self.problem,
-            meter: self.meter,
-            points: self.build.points.clone(),
-            tracked,
-            joints,
-            bars,
-            guides,
-            frames: Default::default(),
+        if is_kept {
+            self.all[first].is_settled = is_near;
+            for joint in linkage.joints.iter().filter(|joint| joint.is_turned) {
+                self.meter.charge(self.build.turn(joint.hinge))?;
+            }
         }
+        Ok(after)
     }
 
-    /// Gives every vertex the turns and the bends of the linkage.
-    fn adopt(&mut self, linkage: &mut Linkage) {
-        let k = self.problem.template.k;
-        for joint in linkage.joints.iter_mut().filter(|joint| joint.is_turned) {
-            joint.is_turned = false;
-            self.build.turn(joint.vertex);
+    /// The hinges of those two loops, with the edges that they move up to those of the `open` one.
+    fn linkage(&self, first: usize, open: usize) -> Linkage {
+        let (template, points) = (self.problem.template, &self.build.points);
+        let start = |vertex: u32| self.subtrees[vertex as usize].start;
+        let mut hinges = [first, open].map(|number| &self.all[number].hinges[..]).concat();
+        hinges.sort_unstable_by_key(|&hinge| start(hinge));
+        hinges.dedup();
+        let mut linkage = Linkage { k: template.k, ..Linkage::default() };
+        let mut frame = Frame::default();
+        for hinge in hinges {
+            let moved = self.subtrees[hinge as usize].clone();
+            linkage.joints.push(Joint { hinge, moved, is_turned: false });
+            frame.span(points, template.k, template.predecessors(hinge));
+            linkage.mirrors.extend(frame.origin().iter().chain(frame.normal()));
         }
-        for joint in linkage.joints.iter().filter(|joint| joint.strained.is_some()) {
-            let wanted = Axis::of(joint, &linkage.points, k).angle(&linkage.points, joint.vertex);
-            let axis = Axis::of(joint, &self.build.points, k);
-            let angle = wanted - axis.angle(&self.build.points, joint.vertex);
-            let moved = &self.preorder[self.subtrees[joint.vertex as usize].clone()];
-            axis.rotate(&mut self.build.points, moved, angle);
+        let later = self.all[first..=open].iter().filter(|it| it.spanned.contains(&first));
+        for (own, weight) in once((&self.all[first], 1.0)).chain(later.zip(repeat(LATER_WEIGHT))) {
+            for &(edge, length) in &own.edges {
+                linkage.bars.push(Bar { ends: edge.map(start), length, weight });
+                linkage.ends.extend(edge.iter().flat_map(|&end| point(points, template.k, end)));
+            }
+        }
+        linkage
+    }
+
+    /// Marks the loops with the most tension. In a least-squares fit, that is the miss of their edges.
+    fn blame(&mut self, fitted: &[f64]) {
+        let tension = |number| self.misses(number, fitted).fold(Miss::default(), Miss::worse).by;
+        let tensions = Vec::from_iter((0..self.all.len()).map(tension));
+        let least = BLAMED_SHARE * tensions.iter().copied().fold(0.0, f64::max);
+        for (own, _) in self.all.iter_mut().zip(tensions).filter(|it| it.1 >= least) {
+            own.near *= TIGHTENING;
+            own.is_settled = false;
         }
     }
 }
 
-/// The vertices, each hung from its top predecessor, in preorder; and the run of each subtree.
-fn preorder(template: &Template) -> (Vec<u32>, Vec<Range<usize>>) {
-    let parent = |v: usize| if v < template.k { 0 } else { template.top(v as u32) as usize };
-    let mut sizes = vec![1; template.n];
-    (1..template.n).rev().for_each(|vertex| sizes[parent(vertex)] += sizes[vertex]);
-    // A run grows to its full length as the children take their places.
-    let (mut order, mut runs) = (vec![0; template.n], vec![0..1; template.n]);
-    for vertex in 1..template.n {
-        let start = runs[parent(vertex)].end;
-        runs[parent(vertex)].end += sizes[vertex];
-        (runs[vertex], order[start]) = (start..start + 1, vertex as u32);
-    }
-    (order, runs)
+fn root_mean_square(misses: impl Iterator<Item = f64>) -> f64 {
+    let (count, sum) = misses.fold((0.0, 0.0), |(count, sum), it| (count + 1.0, sum + it * it));
+    f64::sqrt(sum / count)
 }

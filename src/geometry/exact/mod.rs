@@ -8,7 +8,6 @@
 mod affine;
 mod attempts;
 mod buildup;
-mod dense;
 mod hinges;
 mod linkage;
 mod loops;
@@ -19,6 +18,7 @@ mod problem;
 mod reflect;
 mod refute;
 mod search;
+mod shape;
 mod survey;
 mod walk;
 
@@ -29,5 +29,6 @@ pub use attempts::{Failure, Found, find, quick_steps};
 pub use order::best_supported;
 pub use problem::{Miss, Problem};
 pub use reflect::Reflected;
-pub use survey::{End, Orbits, Shape, Survey, Surveyor};
+pub use shape::Shape;
+pub use survey::{End, Orbits, Survey, Surveyor};
 pub use walk::Walk;

@@ -63,44 +63,33 @@ pub fn find_pairs(
         [(inner / unit - blur).max(0.0), outer / unit + blur].map(|radius| radius.powi(2) as f32)
     };
     let mut open = vec![[1, 1]];
-    vectorized(
-        #[inline(always)]
-        || {
-            unrolled(
-                k,
-                #[inline(always)]
-                |k| {
-                    let mut radii = squared_radii(shell.radii());
-                    while let Some([i, j]) = open.pop() {
-                        meter.charge(BOX_STEPS)?;
-                        let [nearest, furthest] = reach(a.corners(k, i), b.corners(k, j));
-                        if nearest > radii[1] || furthest < radii[0] {
-                            continue;
-                        }
-                        if i < a.leaves && (i <= j || j >= b.leaves) {
-                            open.extend([[2 * i, j], [2 * i + 1, j]]);
-                        } else if j < b.leaves {
-                            open.extend([[i, 2 * j], [i, 2 * j + 1]]);
-                        } else {
-                            let ((numbers, own), (others, theirs)) = (a.leaf(k, i), b.leaf(k, j));
-                            meter.charge(LEAF_STEPS)?;
-                            for (lane, is_close) in
-                                close(own, theirs, radii).into_iter().enumerate()
-                            {
-                                if is_close {
-                                    meter.charge(LEAF)?;
-                                    let others = others.iter().map(|&other| other as usize);
-                                    offer(k, clouds, numbers[lane] as usize, others, shell);
-                                    radii = squared_radii(shell.radii());
-                                }
-                            }
-                        }
+    vectorized!(unrolled!(k, |k| {
+        let mut radii = squared_radii(shell.radii());
+        while let Some([i, j]) = open.pop() {
+            meter.charge(BOX_STEPS)?;
+            let [nearest, furthest] = reach(a.corners(k, i), b.corners(k, j));
+            if nearest > radii[1] || furthest < radii[0] {
+                continue;
+            }
+            if i < a.leaves && (i <= j || j >= b.leaves) {
+                open.extend([[2 * i, j], [2 * i + 1, j]]);
+            } else if j < b.leaves {
+                open.extend([[i, 2 * j], [i, 2 * j + 1]]);
+            } else {
+                let ((numbers, own), (others, theirs)) = (a.leaf(k, i), b.leaf(k, j));
+                meter.charge(LEAF_STEPS)?;
+                for (lane, is_close) in close(own, theirs, radii).into_iter().enumerate() {
+                    if is_close {
+                        meter.charge(LEAF)?;
+                        let others = others.iter().map(|&other| other as usize);
+                        offer(k, clouds, numbers[lane] as usize, others, shell);
+                        radii = squared_radii(shell.radii());
                     }
-                    Ok(())
-                },
-            )
-        },
-    )
+                }
+            }
+        }
+        Ok(())
+    }))
 }
 
 /// Measures one point of the first cloud against some of the second.

@@ -2,8 +2,8 @@
 
 use super::problem::Problem;
 use crate::count::Reflections;
-use crate::geometry::frame::{Frame, add_scaled, dot};
-use crate::instance::point;
+use crate::geometry::frame::{Frame, add_scaled};
+use crate::instance::{dot, point};
 
 /// Points, and for each vertex whether it has changed its side.
 #[derive(Default)]

@@ -6,10 +6,10 @@
 use super::affine::Affine;
 use super::order::best_supported;
 use super::problem::Problem;
-use crate::geometry::frame::dot;
 use crate::geometry::meter::Meter;
 use crate::geometry::settings::refute::*;
 use crate::geometry::springs::{Network, find_contradiction};
+use crate::instance::dot;
 
 /// Whether the lengths around `edge` are shown to be impossible.
 pub fn refutes(problem: &Problem, edge: [u32; 2]) -> bool {

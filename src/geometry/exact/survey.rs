@@ -3,6 +3,7 @@
 use super::order::best_supported;
 use super::problem::{Miss, Problem};
 use super::reflect::Reflected;
+use super::shape::Shape;
 use super::walk::{Precision, Walk};
 use crate::count::Reflections;
 use crate::geometry::distinct::Fingerprints;
@@ -16,26 +17,6 @@ use crate::random::Random;
 const MOST_COORDINATES: usize = 1 << 25;
 /// The steps to keep one coordinate of a shape.
 const COORDINATE_STEPS: usize = 32;
-
-#[derive(Clone, Debug)]
-pub struct Shape {
-    pub points: Vec<f64>,
-    pub error: f64,
-    /// The first vertices, ascending, of the pieces that lie in their mirrors. To reflect one
-    /// gives nothing that those nested in it do not.
-    pub flat: Vec<u32>,
-}
-
-impl Shape {
-    pub fn new(problem: &Problem, points: Vec<f64>) -> Self {
-        Self { error: problem.worst(&points).by, points, flat: Vec::new() }
-    }
-
-    /// The realizations in its orbit, up to 2^63.
-    pub fn orbit_size(&self, reflections: &Reflections) -> u64 {
-        1 << (reflections.iter().len() - self.flat.len()).min(63)
-    }
-}
 
 /// Why there are no more shapes in a survey.
 #[derive(Clone, Copy, Debug, PartialEq)]

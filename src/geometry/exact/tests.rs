@@ -1,4 +1,5 @@
 use super::buildup::BuildUp;
+use super::loops::close_loops;
 use super::problem::Problem;
 use super::refute::refutes;
 use crate::geometry::frame::{Frame, add_scaled};
@@ -235,6 +236,18 @@ fn loops_too_long_to_search_are_closed_within_the_tolerance() {
         );
         assert!(error_of(&instance, &realizations.sample(0, 0).points) <= 0.002, "K = {k}");
     }
+}
+
+#[test]
+fn a_loop_that_cannot_close_is_refuted_early() {
+    let mut instance = chain(3, 200, &[[0, 199]]);
+    *instance.lengths.last_mut().unwrap() = 1e4;
+    let problem = Problem::new(&instance.template, (&instance.lengths).into(), |_| 0.002);
+    let meter = Meter::new(2_000_000_000);
+    let mut build = BuildUp::exact(&problem, &meter);
+    assert!(build.run().is_err() && build.has_open_loops());
+    let stop = close_loops(&problem, build, &meter).unwrap_err();
+    assert!(refutes(&problem, stop.miss().unwrap().edge) && meter.spent() < 200_000_000);
 }
 
 #[test]

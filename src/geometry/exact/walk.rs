@@ -241,11 +241,7 @@ impl<'a> Walk<'a> {
             if is_far && miss <= allowed && self.has_changed_a_side(vertex) {
                 miss = f64::INFINITY;
             }
-            if miss <= allowed {
-                self.embedding.keep()
-            } else {
-                self.embedding.undo()
-            }
+            self.embedding.keep_if(miss <= allowed);
             if allowed < miss && miss < NARROW_FAILURE * allowed {
                 self.proven = self.levels.len();
             }

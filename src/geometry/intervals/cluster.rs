@@ -3,28 +3,31 @@
 //! Its mirror image keeps every length within it. The mirror is the plane that best fits the ends
 //! of the edges that leave it, since an edge with an end in the mirror keeps its length too.
 
-use crate::geometry::frame::{add_scaled, dot, reflect};
-use crate::geometry::springs::{Embedding, Subset, firmness};
+use crate::geometry::frame::{add_scaled, reflect};
+use crate::geometry::settings::hopping::*;
+use crate::geometry::springs::{Embedding, Subset, width};
+use crate::instance::dot;
 use crate::random::Random;
 
 const POWER_ITERATIONS: usize = 40;
 /// A shift by this many times the trace leaves every eigenvalue positive.
 const SHIFT: f64 = 1.01;
 
-/// Chooses about `size` vertices along the narrowest edges, with `vertex` at their rim. In a chain
-/// they are a stretch that ends there.
-pub fn choose_cluster(
-    embedding: &Embedding,
-    vertex: u32,
-    size: usize,
-    cluster: &mut Subset,
-    random: &mut Random,
-) {
-    cluster.refill([vertex]);
+/// Replaces a few vertices by a cluster along the narrowest edges, with one near them at its rim. In a
+/// chain it is a stretch that ends there.
+pub fn choose_cluster(embedding: &Embedding, cluster: &mut Subset, random: &mut Random) {
+    embedding.widen(cluster, NEARBY);
+    let size = log_uniform(CLUSTER_SIZES, random).min(embedding.network.n / 2);
+    cluster.refill([cluster.members()[random.below(cluster.len())]]);
     embedding.widen_narrowly(cluster, size);
     let from_last = random.below(cluster.len().min(2 * embedding.k));
     cluster.refill([cluster.members()[cluster.len() - 1 - from_last]]);
     embedding.widen_narrowly(cluster, size);
+}
+
+/// From the first number to the second, with each doubling as likely as the next.
+pub fn log_uniform([least, most]: [f64; 2], random: &mut Random) -> usize {
+    (least * (most / least).powf(random.between(0.0, 1.0))) as usize
 }
 
 pub fn flip_cluster(embedding: &mut Embedding, cluster: &Subset, random: &mut Random) {
@@ -32,10 +35,9 @@ pub fn flip_cluster(embedding: &mut Embedding, cluster: &Subset, random: &mut Ra
     for &vertex in cluster.members() {
         let links = &embedding.network.tight[vertex as usize];
         embedding.meter.spend(links.len() / 2 + embedding.k);
-        for link in
-            links.iter().filter(|link| embedding.is_placed(link.to) && !cluster.contains(link.to))
-        {
-            rim.extend([vertex, link.to].map(|end| (end, firmness(link.bounds))));
+        for link in links.iter().filter(|link| !cluster.contains(link.to)) {
+            let firmness = 1.0 / (width(link.bounds) + HALVING_WIDTH);
+            rim.extend([vertex, link.to].map(|end| (end, firmness)));
         }
     }
     if !rim.is_empty() {

@@ -1,20 +1,16 @@
 //! Points whose distances lie within bounds, in any dimension.
 //!
 //! The realizations form a continuum, so this is a local search and not a walk over a tree. The instance is
-//! cut into [`parts`]; in each, a [`search`] grows the points one by one or starts them all from
-//! [multidimensional scaling](scaling), and removes what stays out of bounds by [basin hopping](hopping).
+//! cut into [`parts`]; in each, a [`search`] starts all the points from [multidimensional scaling](scaling),
+//! and removes what stays out of bounds by [basin hopping](hopping).
 
 mod cluster;
-mod frontier;
 mod hopping;
 mod midpoints;
 mod parts;
-mod perturb;
-mod place;
 mod sampler;
 mod scaling;
 mod search;
-mod trajectory;
 mod wording;
 
 #[cfg(test)]

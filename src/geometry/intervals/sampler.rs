@@ -2,7 +2,7 @@
 
 use super::midpoints::Midpoints;
 use super::parts::Parts;
-use super::search::{Outcome, SAFE_SHARE, random_walk, search};
+use super::search::{SAFE_SHARE, random_walk, search};
 use super::wording::{impossible, missed};
 use crate::cancel;
 use crate::error::{Result, Status};
@@ -139,15 +139,20 @@ impl<'a> Sampler<'a> {
         let Some(midpoints) = midpoints.filter(|_| self.instance.has_intervals()) else {
             return self.find(budget, random);
         };
-        let share = budget / SHORTCUT_PARTS;
-        match self.find(share.min(QUICK_STEPS_PER_EDGE * self.edges.len() as u64), random) {
-            Err(error) if error.status() == Status::GaveUp => {}
-            settled => return settled,
-        }
-        let start = midpoints.solve(self.solver_tolerance(), share);
-        match start.and_then(|start| self.mend(&start, share, random).ok()) {
-            Some(points) => Ok(points),
-            None => self.find(budget - 3 * share, random),
+        let edges = self.edges.len() as u64;
+        let mut attempt = |exact_steps, local_steps| {
+            let start = midpoints.solve(self.solver_tolerance(), exact_steps);
+            let mended = start.and_then(|start| self.mend(&start, exact_steps, random).ok());
+            mended.map_or_else(|| self.find(local_steps, random), Ok)
+        };
+        // Neither method's cost is known, so each gets a short try and then a long one.
+        let long = budget / SHORTCUT_PARTS;
+        let short = long.min(QUICK_STEPS_PER_EDGE * edges);
+        match attempt(short, short) {
+            Err(error) if error.status() == Status::GaveUp => {
+                attempt(long, budget - 2 * long - 3 * short)
+            }
+            settled => settled,
         }
     }
 
@@ -164,17 +169,18 @@ impl<'a> Sampler<'a> {
                 steps = steps.min(LEAST_ALLOWANCE.max(LATER_EFFORT * self.efforts[part]));
             }
             let meter = Meter::new(steps);
-            let points = match search(&network, None, tolerance, &meter, random) {
-                outcome if is_first => {
-                    self.efforts[part] = meter.spent();
-                    self.judge(&network, outcome, |edge| self.parts.edges(part)[edge as usize])?
-                }
-                Outcome::Met(points) => points,
-                _ => {
+            let found = search(&network, None, tolerance, &meter, random);
+            let points = match self.judge(&network, found, |it| self.parts.edges(part)[it as usize])
+            {
+                Err(_) if !is_first => {
                     let first = self.parts.extract(part, &self.first);
                     random_walk(&network, &first, tolerance, &Meter::new(steps), random)
                 }
+                judged => judged?,
             };
+            if is_first {
+                self.efforts[part] = meter.spent();
+            }
             steps_left = steps_left.saturating_sub(meter.spent());
             self.parts.attach(part, &points, &mut whole);
         }
@@ -191,8 +197,8 @@ impl<'a> Sampler<'a> {
         let mut network = Network::new(template.k, template.n, self.edges.clone());
         network.restrain(self.centres);
         let meter = Meter::new(self.allowance(template.n).min(steps));
-        let outcome = search(&network, Some(start), self.solver_tolerance(), &meter, random);
-        self.judge(&network, outcome, |edge| edge)
+        let found = search(&network, Some(start), self.solver_tolerance(), &meter, random);
+        self.judge(&network, found, |edge| edge)
     }
 
     fn solver_tolerance(&self) -> f64 {
@@ -210,26 +216,21 @@ impl<'a> Sampler<'a> {
         (self.edges[edge as usize].0, self.bounds[edge as usize])
     }
 
-    /// The points of an outcome if they meet the bounds. `in_whole` numbers the network's edges.
+    /// The points of a search if they meet the bounds. `in_whole` numbers the network's edges.
     fn judge(
         &self,
         network: &Network,
-        outcome: Outcome,
+        found: Result<Vec<f64>, Contradiction>,
         in_whole: impl Fn(u32) -> u32,
     ) -> Result<Vec<f64>> {
         let given = |edge| self.given(in_whole(edge));
-        match outcome {
-            Outcome::Met(points) => Ok(points),
-            Outcome::Missed(points) => {
-                match worst_edge(&points, network.k, network.edges.iter().copied()) {
-                    (_, miss) if miss <= self.solver_tolerance() => Ok(points),
-                    (edge, miss) => {
-                        Err(missed(self.instance, given(edge), miss * self.unit, self.tolerance))
-                    }
-                }
-            }
-            Outcome::Impossible(Contradiction { edge, path }) => {
-                Err(impossible(self.instance, given(edge), path.into_iter().map(given)))
+        let points = found.map_err(|Contradiction { edge, path }| {
+            impossible(self.instance, given(edge), path.into_iter().map(given))
+        })?;
+        match worst_edge(&points, network.k, network.edges.iter().copied()) {
+            (_, miss) if miss <= self.solver_tolerance() => Ok(points),
+            (edge, miss) => {
+                Err(missed(self.instance, given(edge), miss * self.unit, self.tolerance))
             }
         }
     }

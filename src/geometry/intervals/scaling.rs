@@ -1,7 +1,7 @@
 //! A start for all the points at once, which has the right overall shape and local violations.
 //!
 //! Shortest paths from a few pivots stand in for distances, and classical scaling turns them into
-//! points with a spare dimension (Brandes and Pich's pivot MDS). It is pressed flat as they [anneal](super::anneal).
+//! points with a spare dimension (Brandes and Pich's pivot MDS). It is pressed flat as they anneal.
 
 use crate::cancel;
 use crate::geometry::frame::add_scaled;
@@ -13,7 +13,7 @@ use crate::geometry::springs::{
 use crate::instance::edge_length;
 use crate::random::Random;
 
-/// Gives every vertex of a complete embedding a new point, with an annealing of so many rounds.
+/// Gives every vertex a new point, with an annealing of so many rounds.
 pub fn scale_and_anneal(
     embedding: &mut Embedding,
     relaxer: &mut Relaxer,
@@ -34,24 +34,17 @@ pub fn scale_and_anneal(
 
     let vertices = Vec::from_iter(0..network.n as u32);
     let spares = Vec::from_iter(points.chunks_exact(k).map(|point| point[network.k]));
-    // Chiralities set the residues right, but not a fold that is its own mirror image, so both are tried.
-    let sides = if network.restraints() > network.edges.len() { &[1.0, -1.0][..] } else { &[1.0] };
-    let mut least = f64::INFINITY;
-    for side in sides {
-        for (&vertex, point) in vertices.iter().zip(points.chunks_exact(k)) {
-            let own = embedding.point_mut(vertex);
-            own.copy_from_slice(&point[..network.k]);
-            own[0] *= side;
-        }
+    let mut anneal = |side: f64, rounds| {
+        let mut flat = Vec::from_iter(points.chunks_exact(k).flat_map(|it| &it[..k - 1]).copied());
+        flat.iter_mut().step_by(network.k).for_each(|x| *x *= side);
+        embedding.adopt(&flat);
         relaxer.anneal(embedding, &vertices, &spares, rounds, random);
-        let energy = relaxer.relax_all(embedding, Aim::within(embedding.tolerance)).energy;
-        if energy >= least {
-            embedding.undo()
-        } else {
-            embedding.keep()
-        }
-        least = least.min(energy);
-    }
+        relaxer.relax_all(embedding, Aim::within(embedding.tolerance)).energy
+    };
+    // Chiralities set the residues right, but not a fold that is its own mirror image, so both have a trial.
+    let is_mirrored = network.restraints() > network.edges.len()
+        && anneal(-1.0, rounds / TRIAL_SHARE) < anneal(1.0, rounds / TRIAL_SHARE);
+    anneal(if is_mirrored { -1.0 } else { 1.0 }, rounds);
 }
 
 /// The squared path lengths from pivots that lie far apart, centred by rows and columns.

@@ -1,66 +1,55 @@
-//! Points for one network: growth and scaling take turns, and the first to finish wins.
+//! Points for one network: starts that anneal for longer and longer, each followed by basin hopping.
 
-use super::trajectory::{Start, Trajectory};
+use super::hopping::Hopper;
+use super::scaling::scale_and_anneal;
 use crate::geometry::meter::Meter;
-use crate::geometry::settings::trajectory::*;
-use crate::geometry::springs::{Contradiction, Network, find_contradiction};
+use crate::geometry::settings::search::*;
+use crate::geometry::springs::{Aim, Contradiction, Embedding, Network, find_contradiction};
 use crate::random::Random;
 
 /// The lengths are solved to this share of the tolerance, so that moving the points cannot pass it.
 pub const SAFE_SHARE: f64 = 1.0 - 1e-6;
+/// Polishing stops at this miss, which is far below any tolerance but above rounding.
+const POLISHED: f64 = 1e-10;
 
-pub enum Outcome {
-    Met(Vec<f64>),
-    /// The points that came nearest before the steps ran out.
-    Missed(Vec<f64>),
-    Impossible(Contradiction),
-}
-
-/// Growth goes on from `start`, if that is given.
+/// Points that meet the bounds, or else those that came nearest before the steps ran out. The first
+/// start is `start`, if that is given.
 pub fn search(
     network: &Network,
-    start: Option<&[f64]>,
+    mut start: Option<&[f64]>,
     tolerance: f64,
     meter: &Meter,
     random: &mut Random,
-) -> Outcome {
-    let mut growth = Trajectory::new(network, Start::Growth, tolerance, meter);
-    start.into_iter().for_each(|points| growth.adopt(points, random));
-    let mut scaling = None;
-    let head_start = HEAD_START * network.tight.items().len() as u64;
-    let mut spent = [0, head_start];
+) -> Result<Vec<f64>, Contradiction> {
+    let mut hopper = Hopper::new(Embedding::new(network, tolerance, meter));
     let (mut least_miss, mut nearest) = (f64::INFINITY, Vec::new());
-    while !meter.has_run_out() {
-        let turn = usize::from(spent[0] > spent[1]);
-        if turn == 1 && scaling.is_none() {
-            let proof =
-                || find_contradiction(network, 0..network.n as u32, tolerance / SAFE_SHARE, meter);
-            if let Some(contradiction) = meter.lend(meter.left() / PROOF_SHARE, proof) {
-                return Outcome::Impossible(contradiction);
-            }
-            scaling = Some(Trajectory::new(network, Start::Scaling, tolerance, meter));
-        }
-        let trajectory = scaling.as_mut().filter(|_| turn == 1).unwrap_or(&mut growth);
+    let mut rounds = (network.n / VERTICES_PER_ROUND).clamp(FIRST_ROUNDS[0], FIRST_ROUNDS[1]);
+    loop {
+        let Hopper { embedding, relaxer, .. } = &mut hopper;
         let before = meter.spent();
-        trajectory.advance(random);
-        meter.spend(1);
-        let is_behind = turn == 0 && spent[1] > head_start;
-        spent[turn] += (meter.spent() - before) * if is_behind { SCALING_PER_GROWTH } else { 1 };
-        if trajectory.is_solved() {
-            return Outcome::Met(trajectory.polished());
+        if let Some(points) = start.take() {
+            embedding.adopt(points);
+            relaxer.relax_all(embedding, Aim::within(tolerance));
+        } else {
+            scale_and_anneal(embedding, relaxer, rounds.min(MOST_ROUNDS), random);
         }
-        let embedding = &trajectory.embedding;
-        if let Some(worst) = embedding.worst_violation().filter(|_| embedding.is_complete())
-            && embedding.kept_miss(worst) < least_miss
-        {
-            (least_miss, nearest) = (embedding.kept_miss(worst), embedding.points().to_vec());
+        embedding.keep();
+        let steps = (meter.spent() - before).max(LEAST_PATIENCE);
+        if nearest.is_empty() && !embedding.violations().is_empty() {
+            let sources = 0..network.n as u32;
+            let proof = || find_contradiction(network, sources, tolerance / SAFE_SHARE, meter);
+            meter.lend(meter.left() / PROOF_SHARE, proof).map_or(Ok(()), Err)?;
         }
+        hopper.descend(HOPPING_PER_ANNEALING * steps, random);
+        let Some(miss) = hopper.embedding.worst_violation() else { return Ok(polished(hopper)) };
+        if miss < least_miss || nearest.is_empty() {
+            (least_miss, nearest) = (miss, hopper.embedding.points().to_vec());
+        }
+        if meter.has_run_out() {
+            return Ok(nearest);
+        }
+        rounds = rounds.saturating_mul(ROUNDS_GROWTH);
     }
-    if nearest.is_empty() {
-        growth.complete(random);
-        nearest = growth.embedding.points().to_vec();
-    }
-    Outcome::Missed(nearest)
 }
 
 /// Other points that meet the bounds, by a random walk from `points`, which do.
@@ -71,10 +60,17 @@ pub fn random_walk(
     meter: &Meter,
     random: &mut Random,
 ) -> Vec<f64> {
-    let mut trajectory = Trajectory::new(network, Start::Growth, tolerance, meter);
-    trajectory.adopt(points, random);
+    let mut hopper = Hopper::new(Embedding::new(network, tolerance, meter));
+    hopper.embedding.adopt(points);
     for _ in (0..network.n).take_while(|_| !meter.has_run_out()) {
-        trajectory.stir(random);
+        hopper.hop(random.below(network.edges.len()) as u32, 0.0, random);
     }
-    trajectory.polished()
+    polished(hopper)
+}
+
+/// Lowers the misses within the tolerance, if they can be.
+fn polished(Hopper { mut embedding, mut relaxer, .. }: Hopper) -> Vec<f64> {
+    let target = POLISHED.min(embedding.tolerance);
+    relaxer.polish(&mut embedding, target);
+    embedding.points().to_vec()
 }

@@ -1,10 +1,10 @@
 use super::cluster::flip_cluster;
+use super::hopping::Hopper;
 use super::midpoints::Midpoints;
 use super::parts::Parts;
 use super::sampler::Sampler;
 use super::scaling::scale_and_anneal;
 use super::search::random_walk;
-use super::trajectory::{Start, Trajectory};
 use crate::geometry::meter::Meter;
 use crate::geometry::springs::{Aim, Embedding, Interval, Network, Relaxer, Subset};
 use crate::geometry::tests::{edges_of, widened, with_bounds};
@@ -57,24 +57,24 @@ fn heat_leaves_far_less_strain_in_a_scaled_chain() {
 }
 
 #[test]
-fn either_start_succeeds_and_always_knows_its_violations() {
+fn hopping_mends_random_points_and_always_knows_its_violations() {
     let mut random = Random::new(3, 0);
-    let instance = widened(&backbone(45), 0.5, 0.2, &mut random);
-    let (network, meter) = (Network::new(3, 45, edges_of(&instance)), Meter::new(100_000_000));
-    for start in [Start::Growth, Start::Scaling].repeat(3) {
-        let mut trajectory = Trajectory::new(&network, start, 0.002, &meter);
-        while !trajectory.is_solved() {
-            assert!(!meter.has_run_out());
-            trajectory.advance(&mut random);
-            let (embedding, mut known) =
-                (&trajectory.embedding, trajectory.embedding.violations().to_vec());
-            let is_placed =
-                |edge: u32| network.ends(edge).iter().all(|&end| embedding.is_placed(end));
-            let misses = (0..).zip(misses(&instance, embedding.points()));
-            let violations = misses.filter(|&(edge, miss)| miss > 0.002 && is_placed(edge));
-            known.sort_unstable();
-            assert_eq!(known, Vec::from_iter(violations.map(|violation| violation.0)));
-        }
+    let instance = widened(&backbone(120), 0.5, 0.2, &mut random);
+    let instance = with_bounds(
+        instance.template(),
+        &Vec::from_iter(instance.bounds().unwrap().into_iter().map(|it| it.map(|x| x / 3.5))),
+    );
+    let (network, meter) = (Network::new(3, 120, edges_of(&instance)), Meter::new(300_000_000));
+    let mut hopper = Hopper::new(Embedding::new(&network, 0.001, &meter));
+    hopper.embedding.adopt(&Vec::from_iter((0..360).map(|_| random.between(-2.0, 2.0))));
+    while !hopper.embedding.violations().is_empty() {
+        assert!(!meter.has_run_out());
+        hopper.hop(hopper.embedding.violations()[0], 1.1, &mut random);
+        let mut known = hopper.embedding.violations().to_vec();
+        known.sort_unstable();
+        let misses = (0..).zip(misses(&instance, hopper.embedding.points()));
+        let violations = misses.filter(|&(_, miss)| miss > 0.001);
+        assert_eq!(known, Vec::from_iter(violations.map(|violation| violation.0)));
     }
 }
 
@@ -135,7 +135,7 @@ fn a_cluster_is_reflected_in_the_plane_of_its_contacts() {
     bridge.refill(4..7);
     // The fit starts from a random direction, and a rare one leaves it tilted.
     let lands = |&stream: &u64| {
-        embedding.undo();
+        embedding.keep_if(false);
         flip_cluster(&mut embedding, &bridge, &mut Random::new(11, stream));
         squared_distance(embedding.point(5), &[4.0, 0.5, 2.0]) < 0.25
     };

@@ -46,13 +46,12 @@ pub fn schedule(rounds: usize) -> impl Iterator<Item = Stage> {
     })
 }
 
-/// Springs that are measured together. Those that only fill it have no weight.
+/// Springs that are measured together. Those that only fill it join a point to itself.
 #[derive(Clone, Copy, Default)]
 struct Quartet {
     ends: [[u32; 2]; LANES],
     lowers: [f32; LANES],
     uppers: [f32; LANES],
-    weights: [f32; LANES],
 }
 
 /// Four coordinates of a point.
@@ -101,13 +100,13 @@ impl Annealer {
         for (index, spring) in springs.all.iter().enumerate() {
             // Neighbours in the list share an end, and would wait for each other in one quartet.
             let (quartet, lane) = (&mut self.quartets[index % count], index / count);
-            (quartet.ends[lane], quartet.weights[lane]) = (spring.ends, spring.weight as f32);
+            quartet.ends[lane] = spring.ends;
             [quartet.lowers[lane], quartet.uppers[lane]] = spring.bounds.map(|bound| bound as f32);
-            spring.ends.iter().for_each(|&end| masses[end as usize] += spring.weight);
+            spring.ends.iter().for_each(|&end| masses[end as usize] += 1.0);
         }
         self.chiralities.clone_from(&springs.chiralities);
         for chirality in &self.chiralities {
-            chirality.centre.iter().for_each(|&at| masses[at as usize] += chirality.weight);
+            chirality.centre.iter().for_each(|&at| masses[at as usize] += 1.0);
         }
         self.particles.resize(points.len() * vectors, Particle::default());
         for ((own, point), mass) in self.particles.chunks_exact_mut(vectors).zip(points).zip(masses)
@@ -145,13 +144,10 @@ impl Annealer {
         self.push(stage, random);
         let retained = 1.0 - stage.friction as f32;
         for _ in 0..MOVES {
-            vectorized(
-                #[inline(always)]
-                || match vectors {
-                    1 => self.advance(1, flattening, retained),
-                    _ => self.advance(vectors, flattening, retained),
-                },
-            );
+            vectorized!(match vectors {
+                1 => self.advance(1, flattening, retained),
+                _ => self.advance(vectors, flattening, retained),
+            });
         }
     }
 
@@ -218,7 +214,7 @@ fn pull(tile: &[Quartet], vectors: usize, particles: &mut [Particle]) {
     for (value, quartet) in values.iter_mut().zip(tile) {
         let lengths = (*value + LEAST_SQUARE).sqrt();
         let allowed = lengths.fast_max(quartet.lowers.into()).fast_min(quartet.uppers.into());
-        *value = (lengths - allowed) * f32x4::new(quartet.weights) / lengths;
+        *value = (lengths - allowed) / lengths;
     }
     for (tensions, quartet) in values.iter().zip(tile) {
         for (&tension, ends) in tensions.as_array_ref().iter().zip(quartet.ends) {

@@ -10,7 +10,7 @@ use crate::instance::{point, squared_distance};
 use crate::simd::unrolled;
 
 /// The rank of a vertex that is not placed.
-pub const UNPLACED: u32 = u32::MAX;
+const UNPLACED: u32 = u32::MAX;
 
 pub struct Embedding<'a> {
     pub network: &'a Network,
@@ -20,8 +20,6 @@ pub struct Embedding<'a> {
     /// The placed vertices in the order of their placing, and each vertex's place in it.
     pub order: Vec<u32>,
     pub ranks: Vec<u32>,
-    /// The weight of each edge's spring.
-    pub weights: Vec<f64>,
     points: Vec<f64>,
     /// The vertices whose points have changed since they were last kept.
     moved: Subset,
@@ -43,7 +41,6 @@ impl<'a> Embedding<'a> {
             k,
             order: Vec::new(),
             ranks: vec![UNPLACED; n],
-            weights: vec![1.0; edges],
             points: vec![0.0; n * k],
             moved: Subset::new(n),
             kept_points: vec![0.0; n * k],
@@ -71,11 +68,8 @@ impl<'a> Embedding<'a> {
 
     #[inline(always)]
     pub fn squared_length(&self, a: u32, b: u32) -> f64 {
-        unrolled(
-            self.k,
-            #[inline(always)]
-            |k| squared_distance(point(&self.points, k, a), point(&self.points, k, b)),
-        )
+        let points = &self.points;
+        unrolled!(self.k, |k| squared_distance(point(points, k, a), point(points, k, b)))
     }
 
     #[inline(always)]
@@ -87,9 +81,9 @@ impl<'a> Embedding<'a> {
         self.order.len() == self.network.n
     }
 
-    /// The links of `vertex` that may miss: as of the last [`Self::keep`], [`Self::undo`] or [`Self::update_links`].
+    /// The links of `vertex` that may miss: as of the last [`Self::keep`] or [`Self::update_links`].
     #[inline]
-    pub fn links(&self, vertex: u32) -> impl Iterator<Item = &HalfEdge> {
+    fn links(&self, vertex: u32) -> impl Iterator<Item = &HalfEdge> {
         let tight = &self.network.tight[vertex as usize];
         self.meter.spend_on_vectors((tight.len() + self.loose_links(vertex).len()) / 2, self.k);
         tight.iter().chain(self.loose_links(vertex))
@@ -120,13 +114,12 @@ impl<'a> Embedding<'a> {
         self.order.push(vertex);
     }
 
-    /// Takes back the last [`Self::append`].
+    /// Takes back the last [`Self::append`], in a network with no chiralities.
     pub fn pop(&mut self) {
         let Some(vertex) = self.order.pop() else { return };
         self.ranks[vertex as usize] = UNPLACED;
         self.meter.spend(self.network.degree(vertex) / 2);
         self.network.links(vertex).for_each(|link| self.misses[link.edge as usize] = 0.0);
-        self.network.chiralities(vertex).for_each(|(restraint, _)| self.misses[restraint] = 0.0);
         self.violations.retain(|&edge| self.misses[edge as usize] > self.tolerance);
     }
 
@@ -144,19 +137,6 @@ impl<'a> Embedding<'a> {
     /// Trades its points for others, and measures nothing.
     pub fn swap_points(&mut self, points: &mut Vec<f64>) {
         std::mem::swap(&mut self.points, points);
-    }
-
-    /// Leaves only the vertices for which `stays` holds.
-    pub fn retain(&mut self, stays: impl Fn(u32) -> bool) {
-        let mut violations = std::mem::take(&mut self.violations);
-        for vertex in std::mem::take(&mut self.order) {
-            self.append(vertex);
-            if !stays(vertex) {
-                self.pop();
-            }
-        }
-        violations.retain(|&edge| self.misses[edge as usize] > self.tolerance);
-        self.violations = violations;
     }
 
     /// The chiralities of `vertex` whose vertices are all placed, and none among the first `count` of `seen`.
@@ -196,11 +176,11 @@ impl<'a> Embedding<'a> {
             self.links(vertex).for_each(|link| {
                 let miss = self.kept_miss(link.edge);
                 if miss > 0.0 && !vertices.has_among_first(index, link.to) {
-                    sum += self.weights[link.edge as usize] * miss * miss;
+                    sum += miss * miss;
                 }
             });
             for (restraint, _) in self.chiralities(vertex, vertices, index) {
-                sum += self.weights[restraint] * self.misses[restraint].powi(2);
+                sum += self.misses[restraint].powi(2);
             }
         }
         sum / 2.0
@@ -210,12 +190,9 @@ impl<'a> Embedding<'a> {
         &self.violations
     }
 
-    /// The violation that misses furthest.
-    pub fn worst_violation(&self) -> Option<u32> {
-        self.violations
-            .iter()
-            .copied()
-            .max_by(|&a, &b| self.kept_miss(a).total_cmp(&self.kept_miss(b)))
+    /// The furthest that a violation misses.
+    pub fn worst_violation(&self) -> Option<f64> {
+        self.violations.iter().map(|&it| self.kept_miss(it)).max_by(f64::total_cmp)
     }
 
     pub fn kept_points(&self) -> &[f64] {
@@ -257,8 +234,11 @@ impl<'a> Embedding<'a> {
         self.moved.clear();
     }
 
-    /// Goes back to the points last kept.
-    pub fn undo(&mut self) {
+    /// Or else goes back to the points last kept.
+    pub fn keep_if(&mut self, is_good: bool) {
+        if is_good {
+            return self.keep();
+        }
         for at in self.moved.members().iter().map(|&vertex| vertex as usize * self.k) {
             self.points[at..at + self.k].copy_from_slice(&self.kept_points[at..at + self.k]);
         }

@@ -20,7 +20,6 @@ pub const TILE: usize = 16;
 pub struct Spring {
     pub ends: [u32; 2],
     pub bounds: Interval,
-    pub weight: f64,
 }
 
 #[derive(Default)]
@@ -34,7 +33,7 @@ pub struct Springs {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Strain {
-    /// Half the weighted sum of the squared misses.
+    /// Half the sum of the squared misses.
     pub energy: f64,
     /// The largest miss.
     pub worst: f64,
@@ -49,18 +48,15 @@ impl Springs {
     /// Also writes the gradient of the energy.
     pub fn strain(&self, points: &[f64], gradient: &mut [f64]) -> Strain {
         gradient.fill(0.0);
-        let mut strain = vectorized(
-            #[inline(always)]
-            || match self.stride() / LANES {
-                1 => self.pull(1, points.as_chunks().0, gradient.as_chunks_mut().0),
-                vectors => self.pull(vectors, points.as_chunks().0, gradient.as_chunks_mut().0),
-            },
-        );
+        let mut strain = vectorized!(match self.stride() / LANES {
+            1 => self.pull(1, points.as_chunks().0, gradient.as_chunks_mut().0),
+            vectors => self.pull(vectors, points.as_chunks().0, gradient.as_chunks_mut().0),
+        });
         for chirality in &self.chiralities {
             if let Some((miss, slopes)) =
                 chirality.strain(|at| from_fn(|axis| points[at * LANES + axis]))
             {
-                strain.add(miss, chirality.weight);
+                strain.add(miss);
                 for (at, slope) in chirality.centre.into_iter().zip(slopes) {
                     add_scaled(&mut gradient[at as usize * LANES..], 1.0, &slope);
                 }
@@ -97,12 +93,11 @@ impl Springs {
                 stretches[at] = misses[at] / length;
             }
             for (at, spring) in (0..TILE).zip(tile) {
-                strain.add(misses[at], spring.weight);
+                strain.add(misses[at]);
                 for (a, b) in (0..vectors).map(|part| places(spring, part)) {
-                    let (along, tension) =
-                        (plus(points[a], -1.0, points[b]), spring.weight * stretches[at]);
-                    gradient[a] = plus(gradient[a], tension, along);
-                    gradient[b] = plus(gradient[b], -tension, along);
+                    let along = plus(points[a], -1.0, points[b]);
+                    gradient[a] = plus(gradient[a], stretches[at], along);
+                    gradient[b] = plus(gradient[b], -stretches[at], along);
                 }
             }
         }
@@ -117,8 +112,8 @@ pub fn plus<const W: usize>(base: [f64; W], factor: f64, direction: [f64; W]) ->
 
 impl Strain {
     #[inline(always)]
-    pub fn add(&mut self, miss: f64, weight: f64) {
-        self.energy += 0.5 * weight * miss * miss;
+    pub fn add(&mut self, miss: f64) {
+        self.energy += 0.5 * miss * miss;
         self.worst = if miss.abs() > self.worst { miss.abs() } else { self.worst };
     }
 }

@@ -6,9 +6,10 @@
 
 use super::energy::{Springs, Strain};
 use super::stiffness::Stiffness;
-use crate::geometry::frame::{add_scaled, dot};
+use crate::geometry::frame::add_scaled;
 use crate::geometry::meter::Meter;
 use crate::geometry::settings::minimize::*;
+use crate::instance::dot;
 use crate::simd::vectorized;
 
 /// When to stop.
@@ -74,10 +75,7 @@ impl Minimizer {
                 self.remembered = 0;
             }
             for _ in 0..if has_factor { STEPS_WITH_FACTOR } else { STEPS_WITHOUT_FACTOR } {
-                vectorized(
-                    #[inline(always)]
-                    || self.find_direction(springs, has_factor, meter),
-                );
+                vectorized!(self.find_direction(springs, has_factor, meter));
                 match self.step(springs, points, strain.energy, meter) {
                     Some(lower) => strain = lower,
                     None => return strain,

@@ -21,9 +21,9 @@ mod verlet;
 mod tests;
 
 pub use clash::{Contradiction, find_contradiction};
-pub use embedding::{Embedding, UNPLACED};
+pub use embedding::Embedding;
 pub use minimize::{Aim, long_dot};
-pub use network::{HalfEdge, Interval, Network, excess, firmness, middle, typical_length, width};
+pub use network::{HalfEdge, Interval, Network, excess, middle, typical_length, width};
 pub use paths::Paths;
 pub use relax::Relaxer;
 pub use subset::Subset;

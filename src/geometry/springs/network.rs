@@ -17,9 +17,6 @@ pub const LOOSE_WIDTH: f64 = 16.0;
 /// Of intervals of about one width, the shorter comes first: its length counts by this share.
 const LENGTH_SHARE: f64 = 0.01;
 
-/// An interval of this width holds half as firmly as an exact length.
-const HALVING_WIDTH: f64 = 0.1;
-
 /// An edge as seen from one end.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct HalfEdge {
@@ -116,12 +113,6 @@ impl Network {
 #[inline]
 pub fn width([lower, upper]: Interval) -> f64 {
     upper - lower
-}
-
-/// How firmly an edge with these bounds holds its ends.
-#[inline]
-pub fn firmness(bounds: Interval) -> f64 {
-    1.0 / (width(bounds) + HALVING_WIDTH)
 }
 
 #[inline]

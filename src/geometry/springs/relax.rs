@@ -42,7 +42,7 @@ impl Relaxer {
     /// Lowers the misses of a whole embedding towards `target`, unless that would raise the worst past the tolerance.
     pub fn polish(&mut self, embedding: &mut Embedding, target: f64) {
         let strain = self.relax_all(embedding, Aim::within(target));
-        if strain.worst <= embedding.tolerance { embedding.keep() } else { embedding.undo() }
+        embedding.keep_if(strain.worst <= embedding.tolerance);
     }
 
     /// Relaxes wider and wider balls around `vertex` towards `target`, from one of `size` vertices, until
@@ -125,16 +125,12 @@ impl Relaxer {
             embedding.meter.spend(links.len());
             for link in links {
                 if self.is_new(embedding, index, link) {
-                    self.attach(embedding, index, link);
+                    self.attach(index, link);
                 }
             }
             let first = self.springs.chiralities.len();
-            for (restraint, &(mut chirality)) in
-                embedding.chiralities(vertex, &self.involved, index)
-            {
-                chirality.weight = embedding.weights[restraint];
-                self.springs.chiralities.push(chirality);
-            }
+            let chiralities = embedding.chiralities(vertex, &self.involved, index);
+            self.springs.chiralities.extend(chiralities.map(|(_, chirality)| chirality));
             for chirality in &mut self.springs.chiralities[first..] {
                 chirality.centre = chirality.centre.map(|it| self.involved.insert(it));
             }
@@ -195,8 +191,8 @@ impl Relaxer {
                     && !self.watched.contains(link.edge)
                 {
                     self.watched.insert(link.edge);
-                    self.attach(embedding, index, link);
-                    strain.add(embedding.miss(vertex, link), embedding.weights[link.edge as usize]);
+                    self.attach(index, link);
+                    strain.add(embedding.miss(vertex, link));
                 }
             }
         }
@@ -209,9 +205,8 @@ impl Relaxer {
         embedding.is_placed(link.to) && !self.involved.has_among_first(index, link.to)
     }
 
-    fn attach(&mut self, embedding: &Embedding, index: usize, link: &HalfEdge) {
+    fn attach(&mut self, index: usize, link: &HalfEdge) {
         let ends = [index as u32, self.involved.insert(link.to)];
-        let weight = embedding.weights[link.edge as usize];
-        self.springs.all.push(Spring { ends, bounds: link.bounds, weight });
+        self.springs.all.push(Spring { ends, bounds: link.bounds });
     }
 }

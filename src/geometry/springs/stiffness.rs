@@ -28,15 +28,12 @@ pub struct Stiffness {
 /// Calls a method of [`Stiffness`] with the smallest blocks that hold K × K.
 macro_rules! with_blocks {
     ($self:ident.$method:ident($($argument:expr),*)) => {
-        vectorized(
-            #[inline(always)]
-            || match $self.k {
-                ..=2 => $self.$method::<2, 4>($($argument),*),
-                3 => $self.$method::<3, 4>($($argument),*),
-                4 => $self.$method::<4, 4>($($argument),*),
-                _ => $self.$method::<8, 8>($($argument),*),
-            },
-        )
+        vectorized!(match $self.k {
+            ..=2 => $self.$method::<2, 4>($($argument),*),
+            3 => $self.$method::<3, 4>($($argument),*),
+            4 => $self.$method::<4, 4>($($argument),*),
+            _ => $self.$method::<8, 8>($($argument),*),
+        })
     };
 }
 
@@ -129,7 +126,7 @@ impl Stiffness {
             let along = plus(points[from as usize], -1.0, points[to as usize]);
             let squared = inner::<R, W>(along, along) + LEAST_SQUARE;
             let is_slack = is_inside(squared, spring.bounds);
-            let scale = if is_slack { SLACK_STIFFNESS } else { spring.weight } / squared;
+            let scale = if is_slack { SLACK_STIFFNESS } else { 1.0 } / squared;
             for (&target, scale) in targets.iter().zip([scale, scale, -scale]) {
                 if target != NONE {
                     for (j, column) in blocks[target as usize].iter_mut().enumerate() {

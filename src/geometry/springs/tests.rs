@@ -17,7 +17,7 @@ fn random_springs(k: usize, random: &mut Random) -> (Springs, Vec<f64>) {
     for (a, b) in (0..springs.free as u32).flat_map(|a| (a + 1..n as u32).map(move |b| (a, b))) {
         let lower = random.between(0.0, 2.0);
         let bounds = [lower, [lower, lower + 1.0, f64::INFINITY][random.below(3)]];
-        let spring = Spring { ends: [a, b], bounds, weight: random.between(1.0, 3.0) };
+        let spring = Spring { ends: [a, b], bounds };
         springs.all.extend((random.below(4) == 0).then_some(spring));
     }
     let coordinate = |at| if at % springs.stride() < k { random.between(-1.0, 1.0) } else { 0.0 };
@@ -32,11 +32,10 @@ fn the_strain_is_the_plain_sum_and_the_gradient_its_slope() {
         let (springs, mut points) = random_springs(k, &mut random);
         let (stride, mut gradient) = (springs.stride(), points.clone());
         let plain = |points: &[f64]| {
-            let stretches =
-                springs.all.iter().map(|&Spring { ends, bounds: [lower, upper], weight }| {
-                    let length = edge_length(points, stride, ends);
-                    weight * (length - length.clamp(lower, upper)).powi(2)
-                });
+            let stretches = springs.all.iter().map(|&Spring { ends, bounds: [lower, upper] }| {
+                let length = edge_length(points, stride, ends);
+                (length - length.clamp(lower, upper)).powi(2)
+            });
             stretches.sum::<f64>() / 2.0
         };
         let energy = springs.strain(&points, &mut gradient).energy;
@@ -71,7 +70,7 @@ fn cold_dynamics_are_the_plain_leapfrog_in_one_more_dimension() {
             lifted.strain(&plain, &mut gradient);
             for (at, velocity) in velocities.iter_mut().enumerate() {
                 let own = springs.all.iter().filter(|it| it.ends.contains(&((at / wide) as u32)));
-                let mass = 1.0 + own.map(|spring| spring.weight).sum::<f64>();
+                let mass = 1.0 + own.count() as f64;
                 let flattening = if at % wide == k { 0.3 * plain[at] } else { 0.0 };
                 *velocity *= 0.9;
                 *velocity -= (gradient[at] + flattening) * TIME_STEP * TIME_STEP / mass;
@@ -104,13 +103,13 @@ fn the_factor_solves_the_normal_equations() {
 
         step.resize(points.len(), 0.0);
         let mut product: Vec<_> = step.iter().map(|x| damping * x).collect();
-        for &Spring { ends, bounds: [lower, upper], weight } in &springs.all {
+        for &Spring { ends, bounds: [lower, upper] } in &springs.all {
             let (length, [a, b]) =
                 (edge_length(&points, stride, ends), ends.map(|end| end as usize * stride));
             let along = |i: usize| (points[a + i] - points[b + i]) / length;
             let stretch: f64 = (0..k).map(|i| along(i) * (step[a + i] - step[b + i])).sum();
             let tension =
-                stretch * if lower < length && length < upper { SLACK_STIFFNESS } else { weight };
+                stretch * if lower < length && length < upper { SLACK_STIFFNESS } else { 1.0 };
             for i in 0..k {
                 product[a + i] += tension * along(i);
                 product[b + i] -= tension * along(i);
@@ -201,7 +200,7 @@ fn verlet_lists_lose_no_violation() {
         }
         if random.below(3) == 0 {
             embedding.update_links();
-            embedding.undo();
+            embedding.keep_if(false);
         } else {
             embedding.keep();
         }

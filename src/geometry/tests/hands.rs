@@ -3,8 +3,8 @@
 use std::ops::ControlFlow::Continue;
 
 use super::backbone;
-use crate::geometry::frame::{cross, dot, heights};
-use crate::instance::{edge_length, squared_distance};
+use crate::geometry::frame::heights;
+use crate::instance::{cross, dot, edge_length, squared_distance};
 use crate::random::Random;
 use crate::testing::{loose, random_instance};
 use crate::{

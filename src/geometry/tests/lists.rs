@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 use std::ops::ControlFlow::Continue;
 
-use crate::geometry::frame::{add_scaled, cross, dot};
-use crate::instance::{edge_length, point, squared_distance};
+use crate::geometry::frame::add_scaled;
+use crate::instance::{cross, dot, edge_length, point, squared_distance};
 use crate::random::Random;
 use crate::testing::{loose, random_instance};
 use crate::{

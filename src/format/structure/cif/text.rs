@@ -115,10 +115,7 @@ impl<'a> CifReader<'a, '_> {
                 && self.row.is_empty()
                 && !self.is_version_2
             {
-                vectorized(
-                    #[inline(always)]
-                    || self.plain_atoms(text.len(), &mut lines, start),
-                )?;
+                vectorized!(self.plain_atoms(text.len(), &mut lines, start))?;
             }
             if lines.rest().is_empty() {
                 break;

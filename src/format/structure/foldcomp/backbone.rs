@@ -3,6 +3,8 @@
 //! A few residues, the anchors, have their points stored. The stretch between two is built from each
 //! end with standard bonds, and an atom is the mean of its two places, weighted by nearness to that end.
 
+use crate::instance::{cross, dot};
+
 pub type Point = [f64; 3];
 
 /// In ångströms: from N to CA, from CA to C, and from C to the next N.
@@ -72,7 +74,7 @@ fn turn(degrees: f64) -> Turn {
 }
 
 fn angle_between(a: Point, apex: Point, b: Point) -> Turn {
-    let cosine = dot(unit(from_to(apex, a)), unit(from_to(apex, b)));
+    let cosine = dot(&unit(from_to(apex, a)), &unit(from_to(apex, b)));
     ((1.0 - cosine * cosine).max(0.0).sqrt(), cosine)
 }
 
@@ -91,15 +93,7 @@ fn from_to(from: Point, to: Point) -> Point {
     [0, 1, 2].map(|axis| to[axis] - from[axis])
 }
 
-fn dot(a: Point, b: Point) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Point, b: Point) -> Point {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
 fn unit(vector: Point) -> Point {
-    let scale = dot(vector, vector).sqrt().recip();
+    let scale = dot(&vector, &vector).sqrt().recip();
     vector.map(|x| x * scale)
 }
