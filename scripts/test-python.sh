@@ -10,7 +10,7 @@ python3 -m venv "$environment"
 pip install --quiet "pip>=25.1"
 pip install --quiet --group test
 
-CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0} maturin develop --quiet
+CARGO_INCREMENTAL=${CARGO_INCREMENTAL:-0} maturin develop --quiet --profile dev
 pytest "$@"
 ruff check python scripts
 ruff format --check python scripts

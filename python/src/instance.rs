@@ -84,8 +84,9 @@ impl Ordered {
         largest_part: bool,
         budget: Option<&Bound<PyAny>>,
     ) -> Outcome<Self> {
-        let (ends, bounds, points) =
-            (values(&edges), bounds.as_ref().map(values), points.as_ref().map(values));
+        let ends = values(&edges);
+        let bounds = bounds.as_ref().map(values);
+        let points = points.as_ref().map(values);
         let mut options = OrderOptions::new(k);
         (options.orders, options.intervals, options.largest_part) =
             (Orders::Any, Intervals::Keep, largest_part);
@@ -129,7 +130,8 @@ impl Ordered {
     /// From [`Self::to_bytes`].
     #[staticmethod]
     fn from_bytes(py: Python, bytes: &[u8], names: Vec<String>) -> Outcome<Self> {
-        let (bytes, mut options) = (bytes.to_vec(), ReadOptions::default());
+        let bytes = bytes.to_vec();
+        let mut options = ReadOptions::default();
         (options.orders, options.intervals) = (Orders::Any, Intervals::Keep);
         run_linear(py, bytes.len(), move || {
             let mut ordered = ddgp::Ordered::default();
@@ -216,7 +218,8 @@ impl Ordered {
         let bounds = self.linear(py, |ordered| {
             Ok(COUNTER.with_borrow_mut(|counter| counter.count_bounds(ordered))?)
         })?;
-        let (ranks, log2_count) = (bounds.ranks, bounds.count().map(|count| count.log2_count));
+        let ranks = bounds.ranks;
+        let log2_count = bounds.count().map(|count| count.log2_count);
         let fields = (
             log2_count,
             bounds.log2_at_least,
@@ -284,7 +287,8 @@ impl Ordered {
     }
 
     fn write_coordinates(&self, py: Python, points: Floats, path: PathBuf) -> Outcome {
-        let (points, each) = (values(&points), self.n() * self.k());
+        let points = values(&points);
+        let each = self.n() * self.k();
         self.slow(py, move |ordered| Ok(write_coordinates(ordered, points.chunks(each), path)?))
     }
 }
@@ -294,7 +298,8 @@ pub fn edge_choice(shortest: bool) -> EdgeChoice {
 }
 
 fn realize_options(flags: &Bound<PyDict>) -> PyResult<RealizeOptions> {
-    let (mut flags, mut options) = (Flags::new(flags)?, RealizeOptions::default());
+    let mut flags = Flags::new(flags)?;
+    let mut options = RealizeOptions::default();
     flags.set(&mut options.solutions, "solutions", |value| match value.extract::<&str>() {
         Ok("all") => Ok(Solutions::All),
         _ => whole(value).map(Solutions::First),

@@ -88,9 +88,11 @@ pub fn write_coordinates<'a>(
     realizations: impl IntoIterator<Item = &'a [f64]>,
     path: impl AsRef<Path>,
 ) -> RunResult {
-    let (format, template) = (format_of(path.as_ref())?, &instance.template);
+    let format = format_of(path.as_ref())?;
+    let template = &instance.template;
     let encoder = Encoder::new(format, Id::new(&instance.id, 1), instance)?;
-    let (mut file, mut framer) = (Output::file(path.as_ref()).open_hidden()?, format.framer());
+    let mut file = Output::file(path.as_ref()).open_hidden()?;
+    let mut framer = format.framer();
     let mut encoded = Vec::new();
     for (number, points) in (1..).zip(realizations) {
         if points.len() != template.k * template.n || !points.iter().all(|x| x.is_finite()) {

@@ -184,7 +184,8 @@ impl<R: Read> Source<R> {
 
     fn fill(&mut self, wanted: usize) {
         let Store::Streamed { feed, buffer, failure } = &mut self.store else { return };
-        let (mut filled, [least, most]) = (buffer.len(), READ_BYTES);
+        let mut filled = buffer.len();
+        let [least, most] = READ_BYTES;
         while let (true, Some(open)) = (filled < wanted, &mut *feed) {
             if filled == buffer.len() {
                 // Reads grow with the input, so that a glance at a file stays cheap.

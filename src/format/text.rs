@@ -137,7 +137,8 @@ impl Fields {
         let mut any_special = 0;
         for base in (0..line.text.len()).step_by(64) {
             let len = (line.text.len() - base).min(64);
-            let (mut blanks, mut specials) = (0, 0);
+            let mut blanks = 0;
+            let mut specials = 0;
             for offset in (0..len).step_by(16) {
                 let bytes = load(&line.onwards[base + offset..]);
                 let hits = special

@@ -22,7 +22,8 @@ impl Fingerprints {
     /// Returns whether `vector` is new.
     pub fn insert(&mut self, vector: impl Iterator<Item = f64>) -> bool {
         // The same directions every time.
-        let (mut random, mut own) = (Random::new(0, 0), [0.0; DIRECTIONS]);
+        let mut random = Random::new(0, 0);
+        let mut own = [0.0; DIRECTIONS];
         for x in vector.map(|x| x / self.resolution) {
             let weights = random.word().to_le_bytes().map(|byte| f64::from(byte) / 64.0 - 2.0);
             own.iter_mut().zip(weights).for_each(|(sum, weight)| *sum += weight * x);

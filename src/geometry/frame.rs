@@ -57,13 +57,15 @@ impl Frame {
     fn span_triangle(&mut self, [a, b, c]: [[f64; 3]; 3]) -> bool {
         let [first, second] = [b, c].map(|end| [end[0] - a[0], end[1] - a[1], end[2] - a[2]]);
         let normal = cross(first, second);
-        let (base, area) = (dot(&first, &first).sqrt(), dot(&normal, &normal).sqrt());
+        let base = dot(&first, &first).sqrt();
+        let area = dot(&normal, &normal).sqrt();
         if !(area.is_normal()
             && area * area > THIN_SINE.powi(2) * dot(&first, &first) * dot(&second, &second))
         {
             return false;
         }
-        let (along, normal) = (first.map(|x| x / base), normal.map(|x| x / area));
+        let along = first.map(|x| x / base);
+        let normal = normal.map(|x| x / area);
         let triangle = [[base, 0.0, 0.0], [dot(&second, &along), area / base, 0.0], [0.0; 3]];
         let set = |target: &mut Vec<f64>, values: &[f64]| match target.len() == values.len() {
             true => target.copy_from_slice(values),
@@ -84,7 +86,8 @@ impl Frame {
         self.triangle.resize(k * k, 0.0);
         for index in 0..mirror.len() {
             let (earlier, rest) = self.axes.split_at_mut(index * k);
-            let (axis, row) = (&mut rest[..k], &mut self.triangle[index * k..][..k]);
+            let axis = &mut rest[..k];
+            let row = &mut self.triangle[index * k..][..k];
             if let Some(&vertex) = mirror.get(index + 1) {
                 axis.copy_from_slice(point(points, k, vertex));
                 add_scaled(axis, -1.0, &self.origin[..k]);
@@ -128,8 +131,8 @@ impl Frame {
     pub fn turn_towards(&self, point: &mut [f64], target: Option<&[f64]>, random: &mut Random) {
         let anywhere = Vec::from_iter(self.origin.iter().map(|x| x + random.between(-1.0, 1.0)));
         let target = target.filter(|it| self.distance(it) > LEAST_SINE).unwrap_or(&anywhere);
-        let (old, stretch) =
-            (Vec::from_iter(self.offset(point)), self.distance(point) / self.distance(target));
+        let old = Vec::from_iter(self.offset(point));
+        let stretch = self.distance(point) / self.distance(target);
         for ((x, old), new) in point.iter_mut().zip(old).zip(self.offset(target)) {
             *x += stretch * new - old;
         }
@@ -190,7 +193,8 @@ impl Frame {
     /// Turns the normal of a frame on K vertices so that they and a point above it, in that order,
     /// have positive orientation.
     pub fn orient(&mut self) {
-        let (k, rows) = (self.k, &mut self.scratch);
+        let k = self.k;
+        let rows = &mut self.scratch;
         rows.clone_from(&self.axes);
         let mut is_negative = false;
         for column in 0..k {
@@ -227,7 +231,8 @@ pub fn on_axes(points: &[f64], k: usize, unit: f64) -> Vec<f64> {
 
 /// The inverse of [`on_axes`]: moves such points to where the seed of `others` lies.
 pub fn superpose(points: &mut [f64], k: usize, others: &[f64]) {
-    let (frame, mut moved) = (seed_frame(others, k), vec![0.0; k]);
+    let frame = seed_frame(others, k);
+    let mut moved = vec![0.0; k];
     for point in points.chunks_exact_mut(k) {
         moved.copy_from_slice(&frame.origin);
         point

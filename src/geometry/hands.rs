@@ -24,7 +24,8 @@ pub fn centres(instance: &Instance) -> Vec<Centre> {
     let mut bonded = vec![[None::<(f64, u32)>; 4]; template.n];
     for ([a, b], [_, length]) in template.edges().zip(instance.bounds().unwrap_or_default()) {
         for (alpha, other) in [(a as usize, b), (b as usize, a)] {
-            let (own, atom) = (&atoms[alpha], &atoms[other as usize]);
+            let own = &atoms[alpha];
+            let atom = &atoms[other as usize];
             if own.name() == "CA"
                 && own.parts[1..] == atom.parts[1..]
                 && !NOT_L.contains(&own.residue())

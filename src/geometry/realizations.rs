@@ -85,7 +85,8 @@ impl Realizations<'_> {
     /// The first realization, with the reflections i applied for which `chosen(i)` holds. This
     /// reaches all of them, however many there are.
     pub fn reflected(&self, chosen: impl FnMut(usize) -> bool) -> Realization {
-        let (template, first) = (self.problem.template, &self.survey.shapes[0]);
+        let template = self.problem.template;
+        let first = &self.survey.shapes[0];
         let mut reflected = Reflected::default();
         let max_error = self.reflect(first, &[], chosen, &mut reflected);
         let code = self.first_code.get_or_init(|| branch_code(template, &first.points));
@@ -102,8 +103,10 @@ impl Realizations<'_> {
 
     /// How many basis reflections move no vertex of the first realization further than `distance`.
     pub fn small_reflections(&self, distance: f64) -> usize {
-        let (template, points) = (self.problem.template, &self.survey.shapes[0].points);
-        let (k, mut frame) = (template.k, Frame::default());
+        let template = self.problem.template;
+        let points = &self.survey.shapes[0].points;
+        let k = template.k;
+        let mut frame = Frame::default();
         let small = self.reflections.iter().filter(|reflection| {
             frame.span(points, k, template.predecessors(reflection.first));
             let moves = |&vertex: &u32| {
@@ -182,7 +185,8 @@ impl Realizations<'_> {
         selection: Selection,
         mut visit: impl FnMut(&[f64], f64) -> Result<bool>,
     ) -> Result<u64> {
-        let (mut reflected, mut given) = (Reflected::default(), 0);
+        let mut reflected = Reflected::default();
+        let mut given = 0;
         let mut give = |shape: &Shape, chosen: &mut dyn FnMut(usize) -> bool| {
             cancel::check()?;
             let error = self.reflect(shape, &shape.flat, chosen, &mut reflected);
@@ -201,8 +205,8 @@ impl Realizations<'_> {
                 }
             }
             Selection::Sample { draws, seed } => {
-                let (salt, fewest) =
-                    (self.salt(), shapes.iter().map(|shape| shape.flat.len()).min().unwrap_or(0));
+                let salt = self.salt();
+                let fewest = shapes.iter().map(|shape| shape.flat.len()).min().unwrap_or(0);
                 for draw in 0..draws {
                     // Each flat piece halves an orbit, and so the chance that its shape is kept.
                     let mut random = Random::new(!seed ^ salt, draw);

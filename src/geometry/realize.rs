@@ -199,7 +199,8 @@ fn within_bounds(
     };
     let centres = options.solving.centres(instance);
     let mut sampler = Sampler::new(instance, &options.solving, &centres, options.seed)?;
-    let (mut realized, mut remarks) = (Realized::default(), Vec::new());
+    let mut realized = Realized::default();
+    let mut remarks = Vec::new();
     let mut most_wrong = 0;
     while realized.solutions < wanted {
         let draw = match options.solutions {

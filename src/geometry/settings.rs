@@ -23,8 +23,8 @@ pub mod attempts {
     pub const QUICK_STEPS_PER_EDGE: u64 = 768;
     /// How much wider than first-order noise the build-ups of rounded lengths keep near misses.
     pub const CAUTIONS: [f64; 4] = [1.0, 0.25, 3.0, 0.05];
-    /// Bending leaves one part in so many of the steps to the methods after it.
-    pub const SHARE_AFTER_BENDING: u64 = 16;
+    /// Closing loops leaves one part in so many of the steps to the methods after it.
+    pub const SHARE_AFTER_LOOPS: u64 = 16;
     /// The share of the tolerance that a last fit lets each edge use at no cost.
     pub const FREE_SHARE: f64 = 0.9;
 }

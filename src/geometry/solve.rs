@@ -81,7 +81,8 @@ struct Solver<'a> {
 
 impl Solver<'_> {
     fn survey(&self, centres: &[Centre]) -> Result<Survey> {
-        let (problem, points) = (self.surveyor.problem, self.instance.points());
+        let problem = self.surveyor.problem;
+        let points = self.instance.points();
         let worst = points.filter(|_| self.options.from_points).map(|it| problem.worst(it));
         self.options.check_points(
             self.instance,
@@ -112,7 +113,8 @@ impl Solver<'_> {
     /// Puts first the shape and the hand of `points`: by reflections if those reach every realization, or
     /// if the points fit the lengths too roughly to be one.
     fn made_like(&self, mut survey: Survey, points: &[f64]) -> Survey {
-        let (problem, template) = (self.surveyor.problem, self.surveyor.problem.template);
+        let problem = self.surveyor.problem;
+        let template = self.surveyor.problem.template;
         if !survey.is_one_orbit() {
             let own = Shape::new(problem, on_axes(points, template.k, 1.0));
             let noise =
@@ -162,8 +164,8 @@ impl Solver<'_> {
             )?,
             Err(Failure::OutOfBudget) => self.search_locally(centres, meter.left())?,
             Err(Failure::Infeasible(Miss { edge, length, by })) => {
-                let (edge, tolerance) =
-                    (self.instance.edge_name(edge), self.surveyor.problem.tolerance);
+                let edge = self.instance.edge_name(edge);
+                let tolerance = self.surveyor.problem.tolerance;
                 return Err(error!(
                     Infeasible,
                     "the best attempt misses the edge {edge} of length {length:?} by {by:.3e}, and no points \

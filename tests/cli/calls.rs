@@ -166,13 +166,23 @@ fn a_closed_pipe_ends_the_run_quietly() {
 }
 
 #[test]
-fn the_readmes_commands_print_what_it_shows() {
+fn the_manuals_commands_print_what_it_shows() {
     let folder = Folder::new();
-    folder.write("data/peptide.pdb", folder.read("peptide.pdb"));
-    let blocks = include_str!("../../README.md").split("```console\n").skip(1);
+    for name in ["peptide.pdb", "examples.jsonl"] {
+        folder.write(&format!("data/{name}"), folder.read(name));
+    }
+    let pages = [
+        include_str!("../../README.md"),
+        include_str!("../../docs/augment.md"),
+        include_str!("../../docs/commands.md"),
+        include_str!("../../docs/input-formats.md"),
+        include_str!("../../docs/solving.md"),
+        include_str!("../../docs/structures.md"),
+    ];
+    let blocks = pages.iter().flat_map(|page| page.split("```console\n").skip(1));
     let sessions = blocks.filter_map(|block| block.split("```").next());
-    let examples = Vec::from_iter(sessions.flat_map(|session| session.split("$ ddgp ").skip(1)));
-    assert!(examples.len() >= 4);
+    let examples = Vec::from_iter(sessions.flat_map(|session| session.split("$ ").skip(1)));
+    assert!(examples.len() >= 14);
     // The last digits of an error depend on the platform.
     let steady = |csv: &str| {
         let mut rows = rows(csv);
@@ -180,6 +190,12 @@ fn the_readmes_commands_print_what_it_shows() {
         rows
     };
     for (line, shown) in examples.iter().filter_map(|example| example.split_once('\n')) {
-        assert_eq!(steady(&folder.ok(line).stdout), steady(shown), "{line}");
+        match line.split_once(' ').unwrap() {
+            ("cat", name) => folder.write(name, shown),
+            (_, arguments) => {
+                let run = folder.run(arguments, i32::from(shown.contains("\nbounded,")));
+                assert_eq!(steady(&run.stdout), steady(shown), "{line}");
+            }
+        }
     }
 }

@@ -30,11 +30,11 @@ impl Block {
             return Err(lost(&self.header, self.offset, "fails its checksum"));
         }
         records.clear();
-        records.extend((0..self.header.instances).map_while(|_| {
-            let (record, next) = Record::frame(payload, offset)?;
+        for _ in 0..self.header.instances {
+            let Some((record, next)) = Record::frame(payload, offset) else { break };
+            records.push(record);
             offset = next;
-            Some(record)
-        }));
+        }
         if records.len() < self.header.instances as usize || offset < payload.len() {
             return Err(lost(
                 &self.header,
@@ -52,7 +52,8 @@ impl Block {
 }
 
 fn lost(header: &Header, offset: u64, cause: &str) -> Error {
-    let (first, last) = (header.preceding + 1, header.through());
+    let first = header.preceding + 1;
+    let last = header.through();
     let end = offset + HEADER_BYTES as u64 + header.payload_bytes;
     error!(
         Unreadable,

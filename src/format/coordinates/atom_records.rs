@@ -126,7 +126,8 @@ impl NamedAtom<'_> {
 
     /// The groups of values that [`cif_rows`] gives, each after a tab. The details are still to come.
     pub fn in_mmcif(&self) -> (String, String) {
-        let (name, residue) = (cif_value(self.name(), None), cif_value(self.residue(), None));
+        let name = cif_value(self.name(), None);
+        let residue = cif_value(self.residue(), None);
         let (number, code) = match self.number {
             Some((number, code)) => (number.to_string(), code.unwrap_or('?')),
             None => (cif_value(self.atom.residue_number(), None), '?'),

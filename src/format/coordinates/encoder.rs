@@ -32,7 +32,8 @@ pub struct Encoder {
 
 impl Encoder {
     pub fn new(format: CoordinateFormat, id: Id, instance: &Instance) -> Result<Self> {
-        let (k, order) = (instance.template.k, instance.vertices_by_label());
+        let k = instance.template.k;
+        let order = instance.vertices_by_label();
         if k > 3 && format != CoordinateFormat::Csv {
             bail!(
                 Invalid,

@@ -64,7 +64,8 @@ impl Framer {
 
     /// Copies that CSV under a header for the largest K, with empty cells to fill each row.
     pub fn pad(&self, mut ragged: impl BufRead, out: &mut impl Write) -> io::Result<()> {
-        let (k, mut row) = (self.dimensions.1, Vec::new());
+        let k = self.dimensions.1;
+        let mut row = Vec::new();
         ragged.skip_until(b'\n')?;
         write_csv_header(k, out)?;
         while ragged.read_until(b'\n', &mut row)? > 0 {

@@ -76,7 +76,8 @@ fn test(head: &mut Head) -> Likeness {
     }
     let head = head.with_lines(1);
     let is_cut = head.len() >= HEAD_BYTES;
-    let (mut graphs, mut others) = (0, 0);
+    let mut graphs = 0;
+    let mut others = 0;
     let mut graph_bytes = 0;
     let mut has_rows = false;
     for line in sample(head) {

@@ -74,7 +74,8 @@ fn is_json(text: &[u8]) -> bool {
 }
 
 fn has_our_keys(text: &[u8]) -> bool {
-    let (mut has_nodes, mut has_links) = (false, false);
+    let mut has_nodes = false;
+    let mut has_links = false;
     memchr_iter(b':', text).any(|colon| {
         let before = text[..colon].trim_ascii_end();
         let is = |key: &str| {

@@ -61,7 +61,8 @@ visitor! { <'de> Points<'_> => Option<(usize, usize)>, "a list of points";
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
         let mut widths = None;
         while let Some(width) = list.next_element_seed(Optional(Coordinates(self.0)))? {
-            let (width, (fewest, most)) = (width.unwrap_or(0), widths.unwrap_or((usize::MAX, 0)));
+            let width = width.unwrap_or(0);
+            let (fewest, most) = widths.unwrap_or((usize::MAX, 0));
             widths = Some((width.min(fewest), width.max(most)));
         }
         Ok(widths)
@@ -128,7 +129,8 @@ struct Object<'a>(&'a mut Parsed, &'a mut Instance);
 
 visitor! { <'de> Object<'_> => (), "an instance, as a JSON object";
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let (Self(parsed, instance), mut seen) = (self, [false; KEYS.len()]);
+        let Self(parsed, instance) = self;
+        let mut seen = [false; KEYS.len()];
         while let Some(Some(key)) = map.next_key_seed(Optional(Text(|name: &str| Ok(Key::of(name.as_bytes())))))? {
             match key {
                 Some(key) if std::mem::replace(&mut seen[key as usize], true) => {

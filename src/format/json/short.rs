@@ -41,8 +41,8 @@ impl<'a, const SPACES: usize> ShortList<'a, SPACES> {
     fn new(text: &'a [u8], opening: u8) -> Option<Self> {
         let bytes: &[u8; READ_BYTES] = text.first_chunk()?;
         let window: i8x32 = bytemuck::cast::<[u8; WINDOW], _>(*bytes[1..].first_chunk()?);
-        let (all, bits) =
-            (|byte: u8| i8x32::splat(byte as i8), |test: i8x32| test.move_mask() as u32);
+        let all = |byte: u8| i8x32::splat(byte as i8);
+        let bits = |test: i8x32| test.move_mask() as u32;
         let closes = bits(window.cmp_eq(all(b']')));
         let zeros = bits(window.cmp_eq(all(b'0')));
         let within = closes ^ closes.wrapping_sub(1);

@@ -31,11 +31,9 @@ impl Lengths {
         };
         let named =
             |wanted: &str| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(wanted));
-        let (lower, upper, unclear) = (
-            with(&[Role::Lower]),
-            with(&[Role::Upper]),
-            with(&[Role::Unclear, Role::QualifiedLength]),
-        );
+        let lower = with(&[Role::Lower]);
+        let upper = with(&[Role::Upper]);
+        let unclear = with(&[Role::Unclear, Role::QualifiedLength]);
         let mut exact = with(&[Role::Length, Role::DescribedLength]);
         if exact.is_empty() {
             exact = with(&[Role::Cost]);

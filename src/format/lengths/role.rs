@@ -120,7 +120,8 @@ impl Role {
         let words = words(name);
         let kinds = Vec::from_iter(words.iter().flat_map(|word| Term::parse(word)));
         let has = |kind| kinds.contains(&kind);
-        let (is_length, is_bound) = (has(Term::Length), has(Term::Lower) || has(Term::Upper));
+        let is_length = has(Term::Length);
+        let is_bound = has(Term::Lower) || has(Term::Upper);
         let is_letter = |word: &String| word.len() == 1;
         match () {
             _ if is_length && (has(Term::Other) || has(Term::Weight)) => Self::OfLength,

@@ -129,7 +129,8 @@ fn declared_range(rows: &Rows, declared: &Declared, graph: &Graph) -> Result<Opt
     let (Some(n), labels) = (declared.n, &graph.instance.labels) else { return Ok(None) };
     check_shape(1, n.max(1))?;
     let first = declared.first_label.unwrap_or(i64::from(labels.first() != Some(&0)));
-    let (range, is_complete) = (first..first + n as i64, labels.len() as u64 == n);
+    let range = first..first + n as i64;
+    let is_complete = labels.len() as u64 == n;
     match labels.iter().find(|label| !range.contains(label)) {
         Some(label) if !is_complete || declared.first_label.is_some() => {
             let row = rows.ends.iter().position(|ends| ends.contains(label));

@@ -52,7 +52,8 @@ pub fn parse_long_decimal(field: &[u8]) -> Option<f64> {
     // The value is digits / 5^tens / 2^tens. Two cut factors, a cut product and the shift leave
     // `scaled` short by less than 3 units.
     let tens = decimals.len() - usize::from(exponent);
-    let ((reciprocal, shift), zeros) = (RECIPROCALS[tens], digits.leading_zeros());
+    let (reciprocal, shift) = RECIPROCALS[tens];
+    let zeros = digits.leading_zeros();
     let scaled = (((digits << zeros >> 64) * u128::from(reciprocal)) >> 65) as u64;
     let [least, most] = [scaled, scaled + 3].map(|bound| bound as i64 as f64);
     let halvings = u64::from(shift + zeros) + tens as u64 - 129;

@@ -140,7 +140,8 @@ fn read(text: &[u8], rows: &mut Rows) -> Result<Declared> {
 fn read_array(n: u64, is_symmetric: bool, lines: Lines, rows: &mut Rows) -> Result<u64> {
     let mut cells = Fields::default();
     let mut found = 0;
-    let (mut row, mut column) = (1, 1);
+    let mut row = 1;
+    let mut column = 1;
     for line in lines {
         let line = line?;
         for at in 0..Separator::Blanks.count(line, &mut cells) {

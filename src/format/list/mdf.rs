@@ -81,7 +81,8 @@ impl Control {
     /// As in MD-jeep, the last value of an attribute holds, and blanks always separate.
     fn parse(text: &[u8]) -> Result<Self> {
         check_no_zeros(text, 0)?;
-        let (mut file, mut format) = (None, None);
+        let mut file = None;
+        let mut format = None;
         let mut separator = b' ';
         for line in Lines::new(text) {
             let line = line?;

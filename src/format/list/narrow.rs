@@ -61,7 +61,8 @@ impl NarrowLayout {
         let within = (1 << len) - 1;
         let solid = (digits | points) & within;
         let points = points & within;
-        let (mut starts, mut stops) = (solid & !(solid << 1), !solid & solid << 1);
+        let mut starts = solid & !(solid << 1);
+        let mut stops = !solid & solid << 1;
         let columns = 2 + u32::from(self.has_length);
         if ending == 0
             || starts.count_ones() != columns
@@ -74,7 +75,8 @@ impl NarrowLayout {
             (starts, stops) = (starts & starts.wrapping_sub(1), stops & stops.wrapping_sub(1));
             bounds
         };
-        let ([a, a_stop], [b, b_stop]) = (cell(), cell());
+        let [a, a_stop] = cell();
+        let [b, b_stop] = cell();
         let point = points.trailing_zeros() as usize;
         if point < b_stop || (a_stop - a).max(b_stop - b) > WORD_DIGITS {
             return None;
@@ -109,7 +111,8 @@ impl NarrowLayout {
 #[inline(always)]
 fn decimal(text: &[u8; WINDOW], [start, stop]: [usize; 2], points: u64) -> Option<f64> {
     let point = points.trailing_zeros() as usize;
-    let (whole, fraction) = (point - start, stop.wrapping_sub(point + 1));
+    let whole = point - start;
+    let fraction = stop.wrapping_sub(point + 1);
     let is_short = |digits| (1..=WORD_DIGITS).contains(&digits);
     if points.is_power_of_two()
         && is_short(whole)

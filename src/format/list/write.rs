@@ -22,7 +22,8 @@ pub fn encode(instance: &Instance, out: &mut Vec<u8>) -> Result<()> {
         .map(|vertex| [word(vertex, Atom::name, "X"), word(vertex, Atom::residue, "UNK")])
         .collect();
     for ([a, b], bounds) in edges {
-        let ([atom_a, residue_a], [atom_b, residue_b]) = (&names[a as usize], &names[b as usize]);
+        let [atom_a, residue_a] = &names[a as usize];
+        let [atom_b, residue_b] = &names[b as usize];
         let [lower, upper] = bounds.map(Exact);
         push_format(
             out,

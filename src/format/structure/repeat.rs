@@ -140,7 +140,8 @@ fn bonds_between(from: Name, to: Name, is_in_next_residue: bool) -> Option<usize
             let (root, aside) = branch.map_or((atom, 0), |b| (Name::short(b.1.as_bytes()), b.2));
             Some((main.iter().position(|name| is(name, root))?, aside))
         };
-        let ((from, from_aside), (to, to_aside)) = (place(from)?, place(to)?);
+        let (from, from_aside) = place(from)?;
+        let (to, to_aside) = place(to)?;
         let along = from.abs_diff(to + if is_in_next_residue { main.len() } else { 0 });
         Some(from_aside + along + to_aside)
     })

@@ -57,7 +57,8 @@ impl Affine {
 
     /// A function that exceeds `slope` times its argument by something between `least` and `most`.
     fn mapped(&self, slope: f64, least: f64, most: f64) -> Self {
-        let (offset, error) = (least.midpoint(most), (most - least).abs() / 2.0);
+        let offset = least.midpoint(most);
+        let error = (most - least).abs() / 2.0;
         Self::combine((slope, self), (0.0, &Self::default()), offset, error)
     }
 
@@ -73,7 +74,8 @@ impl Affine {
     /// The root of those values that are not negative.
     pub fn sqrt(&self) -> Self {
         let (low, high) = self.range();
-        let (low, high) = (low.max(0.0).sqrt(), high.max(f64::MIN_POSITIVE).sqrt());
+        let low = low.max(0.0).sqrt();
+        let high = high.max(f64::MIN_POSITIVE).sqrt();
         self.mapped(1.0 / (low + high), low * high / (low + high), (low + high) / 4.0)
     }
 
@@ -106,7 +108,8 @@ impl Mul for &Affine {
     type Output = Affine;
 
     fn mul(self, other: Self) -> Affine {
-        let (offset, error) = (-self.centre * other.centre, self.radius() * other.radius());
+        let offset = -self.centre * other.centre;
+        let error = self.radius() * other.radius();
         Affine::combine((other.centre, self), (self.centre, other), offset, error)
     }
 }

@@ -57,7 +57,7 @@ pub fn find(surveyor: Surveyor, meter: &Meter) -> Result<Found, Failure> {
     if is_rounded {
         found = meter.lend(meter.left() / 2, || build_rounded(problem, &mut misses, meter));
     } else if let Some(build) = build.filter(BuildUp::has_open_loops) {
-        let closed = meter.lend(meter.left() - meter.left() / SHARE_AFTER_BENDING, || {
+        let closed = meter.lend(meter.left() - meter.left() / SHARE_AFTER_LOOPS, || {
             close_loops(problem, build, meter)
         });
         match closed {
@@ -83,7 +83,8 @@ pub fn find(surveyor: Surveyor, meter: &Meter) -> Result<Found, Failure> {
 
 /// The result of an exact build-up that reached the end. A flat mirror may have hidden a miss from it.
 fn certified(build: &mut BuildUp, surveyor: Surveyor, meter: &Meter) -> Result<Found, Miss> {
-    let (problem, points) = (surveyor.problem, std::mem::take(&mut build.points));
+    let problem = surveyor.problem;
+    let points = std::mem::take(&mut build.points);
     let worst = problem.worst(&points);
     if !worst.is_within(problem.tolerance) {
         return Err(worst);

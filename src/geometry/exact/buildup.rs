@@ -143,7 +143,8 @@ impl<'a> BuildUp<'a> {
     fn add(&mut self, vertex: u32, edges: Range<usize>) -> Result<Miss, Stop> {
         let Problem { template, ref lengths, scale, .. } = *self.problem;
         let mirror = template.references(vertex);
-        let (k, placing) = (template.k, &lengths[template.first_edge_of(vertex)..][..mirror.len()]);
+        let k = template.k;
+        let placing = &lengths[template.first_edge_of(vertex)..][..mirror.len()];
         self.meter.charge(k + edges.len())?;
         self.frame.span(&self.points, k, mirror);
         self.is_exhaustive &= self.frame.thickness() > CLEAR_HEIGHT * scale;
@@ -189,7 +190,8 @@ impl<'a> BuildUp<'a> {
         if !self.hinges.is_alone_across(edge) {
             return;
         }
-        let (k, [lower, own]) = (self.problem.template.k, edge);
+        let k = self.problem.template.k;
+        let [lower, own] = edge;
         let lower_height =
             height(point(&self.points, k, lower), self.frame.origin(), self.frame.normal());
         let now = edge_length(&self.points, k, edge);
@@ -211,8 +213,8 @@ impl<'a> BuildUp<'a> {
     fn should_wait(&self) -> bool {
         let template = self.problem.template;
         self.is_exact() && self.hinges.path.len() > SHORT_PATH && {
-            let (free, to_come) =
-                (self.hinges.free_on_path().count(), template.n - self.last_placed as usize);
+            let free = self.hinges.free_on_path().count();
+            let to_come = template.n - self.last_placed as usize;
             least_steps(template.k, free) > (free * to_come) as f64
         }
     }
@@ -223,7 +225,8 @@ impl<'a> BuildUp<'a> {
             return Ok(());
         }
         // Which hinges an edge locks is known before any search, and so is the cost of them all.
-        let (mut hinges, mut steps) = (self.hinges.clone(), 0.0);
+        let mut hinges = self.hinges.clone();
+        let mut steps = 0.0;
         let mut waiting = self.waiting.clone();
         while let Some((_, free)) =
             take_cheapest(self.problem, &mut hinges, &mut waiting, self.meter)?
@@ -265,7 +268,8 @@ impl<'a> BuildUp<'a> {
     /// Turns the hinges on the path of `edge` to the combination that fits best.
     #[inline(never)]
     fn fit(&mut self, edge: [u32; 2], length: f64) -> Result<(), Stop> {
-        let (template, margin) = (self.problem.template, self.margin_for(edge));
+        let template = self.problem.template;
+        let margin = self.margin_for(edge);
         self.search.start(template, &self.points, &self.hinges, edge, length, margin);
         self.search.run(&self.hinges, self.tie(0.0), self.meter)?;
         self.is_exhaustive &= !self.search.overflows(self.tie(self.search.fits[0].miss));
@@ -296,7 +300,8 @@ impl<'a> BuildUp<'a> {
         self.frame.span(&self.points, k, template.predecessors(vertex));
         let above = |v| height(point(&self.points, k, v), self.frame.origin(), self.frame.normal());
         let current = edge_length(&self.points, k, [lower, vertex]);
-        let (own_height, slope) = (above(vertex), (above(vertex) - above(lower)) / current);
+        let own_height = above(vertex);
+        let slope = (above(vertex) - above(lower)) / current;
         let step = (length - current) / slope;
         let keeps_mirror_lengths =
             (step * (2.0 * own_height + step)).abs() <= ERRORS_IN_CORRECTION * self.noise * scale;

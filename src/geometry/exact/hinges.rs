@@ -50,12 +50,14 @@ pub struct Hinges<'a> {
 
 impl<'a> Hinges<'a> {
     pub fn new(template: &'a Template) -> Self {
-        let (mut children, mut locked) = (Buckets::default(), Forest::default());
+        let mut children = Buckets::default();
+        let mut locked = Forest::default();
         children
             .fill(template.n, template.mirrors().map(|(vertex, _)| (template.top(vertex), vertex)));
         locked.reset(template.n);
         (0..template.k as u32).for_each(|seed| locked.link(seed, 0));
-        let (cluster_of, clusters) = (vec![FREE; template.n], Vec::new());
+        let cluster_of = vec![FREE; template.n];
+        let clusters = Vec::new();
         let [path, touched, turns, stack] = Default::default();
         Self { template, children, locked, cluster_of, clusters, path, touched, turns, stack }
     }
@@ -188,7 +190,8 @@ impl<'a> Hinges<'a> {
     /// The subtree of each vertex, if they are numbered in preorder. That of a seed vertex is not used.
     pub fn subtrees(&mut self) -> Vec<Range<u32>> {
         let Template { k, n, .. } = *self.template;
-        let (mut subtrees, mut next) = (vec![0..0; n], 0);
+        let mut subtrees = vec![0..0; n];
+        let mut next = 0;
         self.for_each_moved(k as u32 - 1, n as u32, |vertex| {
             next += 1;
             subtrees[vertex as usize] = next..next + 1;

@@ -56,7 +56,8 @@ impl Linkage {
         meter: &Meter,
         random: &mut Random,
     ) -> Result<(), OutOfBudget> {
-        let (k, count) = (self.k, self.joints.len());
+        let k = self.k;
+        let count = self.joints.len();
         let mut cost = self.cost_after(k, &[], scale, f64::INFINITY, meter);
         let cooling = (COLD / temperature).powf(1.0 / proposals as f64);
         for _ in 0..proposals {
@@ -81,7 +82,8 @@ impl Linkage {
     /// The cost if these joints turned, or else something over `most`.
     #[inline(always)]
     fn cost_after(&self, k: usize, turning: &[usize], scale: f64, most: f64, meter: &Meter) -> f64 {
-        let (mut cost, mut moved) = (0.0, [0.0; 2 * MAX_K]);
+        let mut cost = 0.0;
+        let mut moved = [0.0; 2 * MAX_K];
         for (bar, ends) in self.bars.iter().zip(self.ends.chunks_exact(2 * k)) {
             let moved = &mut moved[..2 * k];
             moved.copy_from_slice(ends);
@@ -102,7 +104,8 @@ impl Linkage {
     #[inline(always)]
     fn turn(&mut self, k: usize, index: usize, meter: &Meter) {
         self.joints[index].is_turned ^= true;
-        let (joint, later) = (&self.joints[index], &self.joints[index + 1..]);
+        let joint = &self.joints[index];
+        let later = &self.joints[index + 1..];
         let (mirror, others) = self.mirrors[2 * k * index..].split_at_mut(2 * k);
         // Errors in the length of a normal would multiply from joint to joint.
         let inverse = dot(&mirror[k..], &mirror[k..]).sqrt().recip();

@@ -164,7 +164,8 @@ impl Loops<'_> {
 
     /// The hinges of those two loops, with the edges that they move up to those of the `open` one.
     fn linkage(&self, first: usize, open: usize) -> Linkage {
-        let (template, points) = (self.problem.template, &self.build.points);
+        let template = self.problem.template;
+        let points = &self.build.points;
         let start = |vertex: u32| self.subtrees[vertex as usize].start;
         let mut hinges = [first, open].map(|number| &self.all[number].hinges[..]).concat();
         hinges.sort_unstable_by_key(|&hinge| start(hinge));

@@ -9,7 +9,9 @@ use crate::geometry::springs::Network;
 /// all of them. Those of `start` go first where they can, or the seed if it is empty. Predecessors need not be a clique.
 pub fn best_supported(network: &Network, start: &[u32], most: usize) -> Vec<u32> {
     const PLACED: u32 = u32::MAX;
-    let (k, mut support, mut order) = (network.k, vec![0; network.n], Vec::new());
+    let k = network.k;
+    let mut support = vec![0; network.n];
+    let mut order = Vec::new();
     let seed = Vec::from_iter(0..k as u32);
     let start = if start.is_empty() { &seed } else { start };
     let mut ready = BinaryHeap::from_iter(start.iter().map(|&vertex| (PLACED, Reverse(vertex))));

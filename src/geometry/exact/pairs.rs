@@ -34,7 +34,8 @@ pub fn least_steps(k: usize, log2_pairs: usize) -> f64 {
     if log2_pairs <= LOG2_FEW_PAIRS {
         return f64::from(1 << log2_pairs);
     }
-    let (half, k) = (log2_pairs as f64 / 2.0, k as f64);
+    let half = log2_pairs as f64 / 2.0;
+    let k = k as f64;
     half.exp2() * half * SPLIT_STEPS as f64 + (half * (2.0 - 1.0 / k)).exp2() * STEPS_PER_PAIR
 }
 
@@ -76,7 +77,8 @@ pub fn find_pairs(
             } else if j < b.leaves {
                 open.extend([[i, 2 * j], [i, 2 * j + 1]]);
             } else {
-                let ((numbers, own), (others, theirs)) = (a.leaf(k, i), b.leaf(k, j));
+                let (numbers, own) = a.leaf(k, i);
+                let (others, theirs) = b.leaf(k, j);
                 meter.charge(LEAF_STEPS)?;
                 for (lane, is_close) in close(own, theirs, radii).into_iter().enumerate() {
                     if is_close {
@@ -115,7 +117,8 @@ fn offer(
 fn reach(a: &[[f32; 2]], b: &[[f32; 2]]) -> [f32; 2] {
     let larger = |x: f32, y: f32| if x > y { x } else { y };
     a.iter().zip(b).fold([0.0; 2], |[nearest, furthest], (a, b)| {
-        let (gap, span) = (larger(a[0] - b[1], b[0] - a[1]), larger(a[1] - b[0], b[1] - a[0]));
+        let gap = larger(a[0] - b[1], b[0] - a[1]);
+        let span = larger(a[1] - b[0], b[1] - a[0]);
         [nearest + larger(gap, 0.0).powi(2), furthest + span * span]
     })
 }
@@ -152,17 +155,19 @@ struct Boxes {
 
 impl Boxes {
     fn new(cloud: &[f64], centre: &[f64], unit: f64, meter: &Meter) -> Result<Self, OutOfBudget> {
-        let (k, len) = (centre.len(), cloud.len() / centre.len());
+        let k = centre.len();
+        let len = cloud.len() / centre.len();
         let shifted = cloud.iter().zip(centre.iter().cycle()).map(|(x, c)| ((x - c) / unit) as f32);
         let (mut rows, mut numbers) = (Vec::from_iter(shifted), Vec::from_iter(0..len as u32));
-        let (leaves, mut corners) = (len / LEAF, vec![[0.0; 2]; k]);
+        let leaves = len / LEAF;
+        let mut corners = vec![[0.0; 2]; k];
         let (mut keys, mut old_rows, mut old_numbers) = (Vec::new(), Vec::new(), Vec::new());
         for node in 1..2 * leaves {
             let size = len >> node.ilog2();
             let start = node * size - len;
             meter.charge(SPLIT_STEPS * size)?;
-            let (rows, numbers) =
-                (&mut rows[start * k..][..size * k], &mut numbers[start..][..size]);
+            let rows = &mut rows[start * k..][..size * k];
+            let numbers = &mut numbers[start..][..size];
             corners.extend((0..k).map(|axis| {
                 let bounds = [f32::INFINITY, f32::NEG_INFINITY];
                 rows.chunks_exact(k)

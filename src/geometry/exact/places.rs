@@ -38,7 +38,8 @@ pub struct Places {
 impl Places {
     /// Takes each length to be off by up to `noise`. Declines if no neighbour is placed.
     pub fn find(&mut self, embedding: &Embedding, vertex: u32, noise: f64) -> bool {
-        let (k, links) = (embedding.k, &embedding.network.tight[vertex as usize]);
+        let k = embedding.k;
+        let links = &embedding.network.tight[vertex as usize];
         let placed = links.iter().filter(|link| embedding.is_placed(link.to));
         self.supports.clear();
         self.supports.extend(placed.map(|link| (link.to, link.bounds[0])));

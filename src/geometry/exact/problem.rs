@@ -84,7 +84,8 @@ impl<'a> Problem<'a> {
 
     /// The edge that is furthest from its length.
     pub fn worst(&self, points: &[f64]) -> Miss {
-        let (Self { template, lengths, .. }, mut worst) = (self, Miss::default());
+        let Self { template, lengths, .. } = self;
+        let mut worst = Miss::default();
         for upper in 0..template.n as u32 {
             let placing =
                 template.references(upper).iter().zip(&lengths[template.first_edge_of(upper)..]);

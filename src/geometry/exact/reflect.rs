@@ -27,7 +27,9 @@ impl Reflected {
         mut chosen: impl FnMut(u32, bool) -> bool,
     ) {
         let Self { points, toggled, has_moved } = self;
-        let (template, k, mut frame) = (problem.template, problem.template.k, Frame::default());
+        let template = problem.template;
+        let k = problem.template.k;
+        let mut frame = Frame::default();
         base.clone_into(points);
         toggled.clear();
         toggled.resize(template.n, false);
@@ -37,12 +39,14 @@ impl Reflected {
             (0..size).map(|at| f64::from(at / (k + 1) == at % (k + 1))).collect();
         let mut motion_of = vec![0; template.n];
         for (vertex, mirror) in template.mirrors() {
-            let (v, piece) = (vertex as usize, reflections.innermost[vertex as usize]);
+            let v = vertex as usize;
+            let piece = reflections.innermost[vertex as usize];
             let outer = if piece == vertex { template.top(vertex) } else { piece } as usize;
             (motion_of[v], toggled[v]) = (motion_of[outer], toggled[outer]);
             if piece == vertex && chosen(piece, toggled[v]) {
                 frame.span(base, k, mirror);
-                let (start, offset) = (motions.len(), dot(frame.origin(), frame.normal()));
+                let start = motions.len();
+                let offset = dot(frame.origin(), frame.normal());
                 motions.extend_from_within(motion_of[v]..motion_of[v] + size);
                 for row in motions[start..].chunks_exact_mut(k + 1) {
                     let twice = 2.0 * dot(row, frame.normal());

@@ -13,7 +13,9 @@ use crate::instance::dot;
 
 /// Whether the lengths around `edge` are shown to be impossible.
 pub fn refutes(problem: &Problem, edge: [u32; 2]) -> bool {
-    let (template, network, [lower, upper]) = (problem.template, problem.network(), edge);
+    let template = problem.template;
+    let network = problem.network();
+    let [lower, upper] = edge;
     let tolerance = problem.tolerance / problem.scale;
     let [near, midway] = [upper, lower.midpoint(upper)].map(|v| template.references(v));
     let starts = [&edge[..], near, midway];
@@ -44,7 +46,8 @@ impl Part<'_> {
     /// Whether every way to place the remaining vertices breaks an edge.
     fn dies(&mut self, mut unknowns: usize) -> bool {
         let Some(&vertex) = self.order.get(self.points.len()) else { return false };
-        let (k, placed) = (self.network.k, self.points.iter().flatten().count());
+        let k = self.network.k;
+        let placed = self.points.iter().flatten().count();
         let supports = self.order.iter().zip(&self.points).filter_map(|(&other, point)| {
             let length = self.network.links(vertex).find(|link| link.to == other)?.bounds[0];
             let radius = self.tolerance + length * f64::EPSILON;

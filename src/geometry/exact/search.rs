@@ -120,10 +120,12 @@ impl Search {
         hinges: &Hinges,
         choice: u64,
     ) {
-        let (k, images) = (self.k, &mut self.images[side]);
+        let k = self.k;
+        let images = &mut self.images[side];
         images.clone_from(&self.ends[side]);
         for position in positions {
-            let (hinge, mut unturned) = (hinges.path[position], images.len());
+            let hinge = hinges.path[position];
+            let mut unturned = images.len();
             if hinges.is_free(hinge) {
                 images.extend_from_within(..);
             } else if hinges

@@ -103,7 +103,8 @@ impl Surveyor<'_> {
     /// Reflects each piece of `shape` in which the votes against its present side outweigh those for it.
     /// A vote is a vertex and a weight, which is negative if that vertex should change its side.
     pub fn face(&self, shape: &mut Shape, votes: Vec<(u32, f64)>) {
-        let (mut tallies, mut faced) = (vec![0.0; self.problem.template.n], Reflected::default());
+        let mut tallies = vec![0.0; self.problem.template.n];
+        let mut faced = Reflected::default();
         for (vertex, weight) in votes {
             tallies[self.reflections.innermost[vertex as usize] as usize] += weight;
         }
@@ -124,7 +125,9 @@ impl Surveyor<'_> {
         let order = best_supported(network, &[], template.n);
         let guide = guide.map(|points| Vec::from_iter(points.iter().map(|x| x / problem.scale)));
         let mut survey = Survey { shapes: Vec::new(), end: End::Complete };
-        let (mut starts_at_guide, mut furthest, mut guessed) = (false, Miss::default(), None);
+        let mut starts_at_guide = false;
+        let mut furthest = Miss::default();
+        let mut guessed = None;
         for precision in problem.precisions() {
             let pieces = Some(&reflections.innermost[..]);
             let mut walk = Walk::new(template, network, &order, pieces, precision, meter);
@@ -152,7 +155,8 @@ impl Surveyor<'_> {
         starts_at_guide: &mut bool,
     ) -> End {
         let Self { problem, reflections, wanted } = *self;
-        let (mut orbits, mut total) = (Orbits::new(problem, reflections, precision), 0u64);
+        let mut orbits = Orbits::new(problem, reflections, precision);
+        let mut total = 0u64;
         while shapes.len() < 2 || total < wanted {
             match walk.advance() {
                 Ok(true) if shapes.len() * walk.embedding.points().len() < MOST_COORDINATES => {}
@@ -197,14 +201,16 @@ impl<'a> Orbits<'a> {
 
     /// Returns whether `points`, in the units of the network, are of a new orbit.
     pub fn insert(&mut self, points: &[f64]) -> bool {
-        let (template, k) = (self.problem.template, self.problem.template.k);
-        let (mut centres, mut weights) = (vec![0.0; points.len()], vec![0.0; template.n]);
+        let template = self.problem.template;
+        let k = self.problem.template.k;
+        let mut centres = vec![0.0; points.len()];
+        let mut weights = vec![0.0; template.n];
         let mut random = Random::new(0, 0);
         for (own, &piece) in points.chunks_exact(k).zip(self.pieces) {
             let weight = random.between(0.5, 1.5);
             weights[piece as usize] += weight;
-            let (centre, share) =
-                (point_mut(&mut centres, k, piece), weight / weights[piece as usize]);
+            let centre = point_mut(&mut centres, k, piece);
+            let share = weight / weights[piece as usize];
             centre.iter_mut().for_each(|x| *x *= 1.0 - share);
             add_scaled(centre, share, own);
         }

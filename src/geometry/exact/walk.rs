@@ -230,7 +230,8 @@ impl<'a> Walk<'a> {
 
     /// Gives `vertex` one of the present places, and says whether it can be made to fit.
     fn put(&mut self, vertex: u32, side: usize) -> bool {
-        let (allowed, reach) = (self.precision.allowed, self.reach());
+        let allowed = self.precision.allowed;
+        let reach = self.reach();
         let mut miss = self.places.misses[side];
         self.embedding.point_mut(vertex).copy_from_slice(&self.places.points[side]);
         self.embedding.append(vertex);
@@ -260,7 +261,8 @@ impl<'a> Walk<'a> {
 
     /// Whether a fit has taken a vertex before `newest` well across its mirror, and so into another branch.
     fn has_changed_a_side(&self, newest: u32) -> bool {
-        let (embedding, mut frame) = (&self.embedding, Frame::default());
+        let embedding = &self.embedding;
+        let mut frame = Frame::default();
         embedding.moved().members().iter().any(|&vertex| {
             let mirror = self.template.predecessors(vertex);
             if vertex == newest
@@ -294,7 +296,8 @@ impl<'a> Walk<'a> {
     fn backjump(&mut self) -> Option<u32> {
         loop {
             let last = self.levels.len().checked_sub(1).filter(|&last| last > 0)?;
-            let (vertex, level) = (self.embedding.order[last], &mut self.levels[last]);
+            let vertex = self.embedding.order[last];
+            let level = &mut self.levels[last];
             let is_proven = last < self.proven;
             if !is_proven {
                 let ranks = self

@@ -56,9 +56,12 @@ fn fit_plane(
     vertices: &[(u32, f64)],
     random: &mut Random,
 ) -> (Vec<f64>, Vec<f64>) {
-    let (k, total) = (embedding.k, vertices.iter().map(|&(_, weight)| weight).sum::<f64>());
+    let k = embedding.k;
+    let total = vertices.iter().map(|&(_, weight)| weight).sum::<f64>();
     embedding.meter.spend_on_vectors((vertices.len() + POWER_ITERATIONS) * k, k);
-    let (mut centre, mut scatter, mut offset) = (vec![0.0; k], vec![0.0; k * k], vec![0.0; k]);
+    let mut centre = vec![0.0; k];
+    let mut scatter = vec![0.0; k * k];
+    let mut offset = vec![0.0; k];
     for &(vertex, weight) in vertices {
         add_scaled(&mut centre, weight / total, embedding.point(vertex));
     }

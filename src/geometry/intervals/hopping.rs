@@ -28,7 +28,8 @@ impl<'a> Hopper<'a> {
     /// Hops until there is no violation, or `patience` steps have brought no progress.
     pub fn descend(&mut self, patience: u64, random: &mut Random) {
         let meter = self.embedding.meter;
-        let (mut record, mut since) = (f64::INFINITY, meter.spent());
+        let mut record = f64::INFINITY;
+        let mut since = meter.spent();
         while !self.embedding.violations().is_empty()
             && !meter.has_run_out()
             && meter.spent() - since < patience

@@ -20,7 +20,9 @@ pub struct Parts {
 impl Parts {
     /// `edges` are those of the template, in its order.
     pub fn new(template: &Template, edges: &[([u32; 2], Interval)]) -> Self {
-        let (k, n, reflections) = (template.k, template.n, Reflections::new(template));
+        let k = template.k;
+        let n = template.n;
+        let reflections = Reflections::new(template);
         let mut exact_below = Buckets::default();
         let exact = (0..).zip(edges).filter(|(_, (_, [lower, upper]))| lower == upper);
         exact_below.fill(n, exact.map(|(edge, &([a, b], _))| (b, (a, edge))));
@@ -30,7 +32,8 @@ impl Parts {
             below.binary_search_by_key(&a, |edge| edge.0).ok().map(|at| below[at].1)
         };
 
-        let (mut part_of, mut count) = (vec![0; n], 1);
+        let mut part_of = vec![0; n];
+        let mut count = 1;
         let (mut shared_vertices, mut shared_edges) = (Vec::new(), Vec::new());
         for (vertex, mirror) in template.mirrors() {
             let piece = reflections.innermost[vertex as usize];
@@ -91,7 +94,8 @@ impl Parts {
 
     /// Writes a part's points among those of the earlier parts, moved so that its mirror fits.
     pub fn attach(&self, part: usize, points: &[f64], whole: &mut [f64]) {
-        let (k, vertices) = (self.k, &self.vertices[part]);
+        let k = self.k;
+        let vertices = &self.vertices[part];
         let placed = vertices.iter().zip(points.chunks_exact(k));
         if part == 0 {
             return placed.for_each(|(&v, own)| point_mut(whole, k, v).copy_from_slice(own));

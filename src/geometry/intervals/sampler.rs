@@ -46,14 +46,16 @@ impl<'a> Sampler<'a> {
         centres: &'a [Centre],
         seed: u64,
     ) -> Result<Self> {
-        let (template, bounds) = (&instance.template, instance.bounds()?);
+        let template = &instance.template;
+        let bounds = instance.bounds()?;
         let mut edges: Vec<_> = template.edges().zip(bounds.iter().copied()).collect();
         let unit = typical_length(template.n, &edges);
         edges.iter_mut().for_each(|(_, bounds)| *bounds = bounds.map(|bound| bound / unit));
         // Upper bounds that stand for infinity must not loosen the tolerance.
         let typical =
             median(bounds.iter().map(|&[lower, _]| lower)).map_or(unit, |it| it.min(unit));
-        let (tolerance, parts) = (options.tolerance_for(typical), Parts::new(template, &edges));
+        let tolerance = options.tolerance_for(typical);
+        let parts = Parts::new(template, &edges);
         Ok(Self {
             instance,
             bounds,
@@ -118,8 +120,9 @@ impl<'a> Sampler<'a> {
 
     /// A first realization: with every residue L, or else with any hands, most of them L.
     pub fn search_first(&mut self) -> Result<Draw> {
-        let (random, budget, centres) =
-            (&mut Random::new(self.seed, 0), self.options.budget, self.centres);
+        let random = &mut Random::new(self.seed, 0);
+        let budget = self.options.budget;
+        let centres = self.centres;
         let spare = if centres.is_empty() { 0 } else { budget / ANY_HANDS_SHARE };
         let mut found = self.find_first(budget - spare, random);
         if spare > 0 && found.as_ref().is_err_and(|error| error.status() == Status::GaveUp) {
@@ -158,9 +161,10 @@ impl<'a> Sampler<'a> {
 
     /// Searches each part, and puts them together.
     fn find(&mut self, mut steps_left: u64, random: &mut Random) -> Result<Vec<f64>> {
-        let (k, tolerance) = (self.instance.template.k, self.solver_tolerance());
-        let (mut whole, is_first) =
-            (vec![0.0; self.instance.template.n * k], self.first.is_empty());
+        let k = self.instance.template.k;
+        let tolerance = self.solver_tolerance();
+        let mut whole = vec![0.0; self.instance.template.n * k];
+        let is_first = self.first.is_empty();
         for part in 0..self.parts.len() {
             cancel::check()?;
             let network = self.parts.network(part, &self.edges, self.centres);

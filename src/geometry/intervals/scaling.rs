@@ -23,7 +23,8 @@ pub fn scale_and_anneal(
     let Embedding { network, meter, .. } = *embedding;
     let k = network.k + 1;
     let mut points = principal_axes(pivot_columns(network, meter, random), k, meter, random);
-    let (mut wanted, mut found) = (0.0, f64::MIN_POSITIVE);
+    let mut wanted = 0.0;
+    let mut found = f64::MIN_POSITIVE;
     for (vertex, links) in (0..).zip(network.tight.iter()) {
         wanted += links.iter().map(|link| middle(link.bounds)).sum::<f64>();
         found += links.iter().map(|link| edge_length(&points, k, [vertex, link.to])).sum::<f64>();
@@ -49,8 +50,11 @@ pub fn scale_and_anneal(
 
 /// The squared path lengths from pivots that lie far apart, centred by rows and columns.
 fn pivot_columns(network: &Network, meter: &Meter, random: &mut Random) -> Vec<Vec<f64>> {
-    let (n, mut paths, mut columns) = (network.n, Paths::new(network.n), Vec::new());
-    let (mut pivot, mut nearest) = (random.below(n), vec![f64::INFINITY; n]);
+    let n = network.n;
+    let mut paths = Paths::new(network.n);
+    let mut columns = Vec::new();
+    let mut pivot = random.below(n);
+    let mut nearest = vec![f64::INFINITY; n];
     let length_of = |link: &HalfEdge| middle(link.bounds);
     for _ in 0..n.min(PIVOTS_PER_DIMENSION * (network.k + 1)) {
         paths.search(network, pivot as u32, f64::INFINITY, length_of, meter);

@@ -22,7 +22,8 @@ pub fn search(
     random: &mut Random,
 ) -> Result<Vec<f64>, Contradiction> {
     let mut hopper = Hopper::new(Embedding::new(network, tolerance, meter));
-    let (mut least_miss, mut nearest) = (f64::INFINITY, Vec::new());
+    let mut least_miss = f64::INFINITY;
+    let mut nearest = Vec::new();
     let mut rounds = (network.n / VERTICES_PER_ROUND).clamp(FIRST_ROUNDS[0], FIRST_ROUNDS[1]);
     loop {
         let Hopper { embedding, relaxer, .. } = &mut hopper;

@@ -40,7 +40,9 @@ pub fn impossible(
     (ends, [least, _]): ([u32; 2], Interval),
     path: impl Iterator<Item = ([u32; 2], Interval)>,
 ) -> Error {
-    let (mut labels, mut vertex, mut most) = (vec![instance.name(ends[0])], ends[0], 0.0);
+    let mut labels = vec![instance.name(ends[0])];
+    let mut vertex = ends[0];
+    let mut most = 0.0;
     for ([a, b], [_, upper]) in path {
         (vertex, most) = (if vertex == a { b } else { a }, most + upper);
         labels.push(instance.name(vertex));
@@ -50,7 +52,8 @@ pub fn impossible(
     }
     // Shorn of the rounding in the sum.
     let most = format!("{most:.11e}").parse().unwrap_or(most);
-    let (name, path) = (instance.edge_name(ends), labels.join("-"));
+    let name = instance.edge_name(ends);
+    let path = labels.join("-");
     error!(
         Infeasible,
         "the edge {name} is at least {least} long, but the path {path} is at most {most}; check those bounds"

@@ -93,13 +93,16 @@ impl Annealer {
     /// Takes the springs, and all but the spare coordinate of their points.
     pub fn load(&mut self, springs: &Springs, points: &[f64], meter: &Meter) {
         meter.spend_on_vectors(2 * springs.all.len() + 4 * springs.free, self.k);
-        let (vectors, points) = (self.vectors(), points.chunks_exact(springs.stride()));
-        let (count, mut masses) = (springs.all.len().div_ceil(LANES), vec![1.0; points.len()]);
+        let vectors = self.vectors();
+        let points = points.chunks_exact(springs.stride());
+        let count = springs.all.len().div_ceil(LANES);
+        let mut masses = vec![1.0; points.len()];
         self.quartets.clear();
         self.quartets.resize(count, Quartet::default());
         for (index, spring) in springs.all.iter().enumerate() {
             // Neighbours in the list share an end, and would wait for each other in one quartet.
-            let (quartet, lane) = (&mut self.quartets[index % count], index / count);
+            let quartet = &mut self.quartets[index % count];
+            let lane = index / count;
             quartet.ends[lane] = spring.ends;
             [quartet.lowers[lane], quartet.uppers[lane]] = spring.bounds.map(|bound| bound as f32);
             spring.ends.iter().for_each(|&end| masses[end as usize] += 1.0);
@@ -135,7 +138,8 @@ impl Annealer {
 
     /// One round.
     pub fn run(&mut self, stage: Stage, meter: &Meter, random: &mut Random) {
-        let (vectors, flattening) = (self.vectors(), stage.flattening as f32);
+        let vectors = self.vectors();
+        let flattening = stage.flattening as f32;
         meter.spend(
             MOVES
                 * vectors
@@ -153,7 +157,8 @@ impl Annealer {
 
     /// The noise that balances a round's friction at the temperature.
     fn push(&mut self, Stage { temperature, friction, .. }: Stage, random: &mut Random) {
-        let (retained, free) = ((1.0 - friction).powi(MOVES as i32), self.free * self.vectors());
+        let retained = (1.0 - friction).powi(MOVES as i32);
+        let free = self.free * self.vectors();
         // Noise that is uniform within ±1 has the variance 1/3.
         let variance = (3.0 * temperature * (1.0 - retained * retained)) as f32;
         for particle in &mut self.particles[..free] {

@@ -30,7 +30,8 @@ pub fn find_contradiction(
         let horizon = below.clone().map(least).fold(0.0, f64::max);
         paths.search(network, source, horizon, |link| link.bounds[1] + tolerance, meter);
         if let Some(link) = below.find(|link| paths.lengths[link.to as usize] < least(link)) {
-            let (mut path, mut vertex) = (Vec::new(), link.to);
+            let mut path = Vec::new();
+            let mut vertex = link.to;
             while vertex != source {
                 let edge = paths.last_edges[vertex as usize];
                 let [a, b] = network.edges[edge as usize].0;

@@ -74,7 +74,8 @@ impl Springs {
         points: &[[f64; LANES]],
         gradient: &mut [[f64; LANES]],
     ) -> Strain {
-        let (mut strain, gradient) = (Strain::default(), &mut gradient[..points.len()]);
+        let mut strain = Strain::default();
+        let gradient = &mut gradient[..points.len()];
         let places = |spring: &Spring, part: usize| {
             (spring.ends[0] as usize * vectors + part, spring.ends[1] as usize * vectors + part)
         };

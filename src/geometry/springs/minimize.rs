@@ -95,7 +95,8 @@ impl Minimizer {
     /// The two loops of L-BFGS.
     #[inline(always)]
     fn find_direction(&mut self, springs: &Springs, has_factor: bool, meter: &Meter) {
-        let (uphill, secants) = (&mut self.uphill, &mut self.secants[..self.remembered]);
+        let uphill = &mut self.uphill;
+        let secants = &mut self.secants[..self.remembered];
         meter.spend_on_vectors(springs.free * (1 + secants.len()), springs.k);
         uphill.clear();
         uphill.extend_from_slice(&self.gradient[..springs.free * springs.stride()]);
@@ -124,7 +125,8 @@ impl Minimizer {
         energy: f64,
         meter: &Meter,
     ) -> Option<Strain> {
-        let (slope, mut length) = (long_dot(&self.gradient, &self.uphill), 1.0);
+        let slope = long_dot(&self.gradient, &self.uphill);
+        let mut length = 1.0;
         if slope.is_nan() || slope <= 0.0 {
             return None;
         }
@@ -134,7 +136,8 @@ impl Minimizer {
             }
             meter.spend_on_vectors(springs.all.len(), springs.k);
             let strain = springs.strain(&self.next_points, &mut self.next_gradient);
-            let (gain, promised) = (energy - strain.energy, length * slope);
+            let gain = energy - strain.energy;
+            let promised = length * slope;
             if gain >= SUFFICIENT_DECREASE * promised {
                 self.remember(length);
                 std::mem::swap(points, &mut self.next_points);
@@ -164,7 +167,8 @@ impl Minimizer {
 /// Over the length of `b`, with several sums so that no addition waits for the one before.
 #[inline(always)]
 pub fn long_dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a[..b.len()].as_chunks::<8>(), b.as_chunks::<8>());
+    let (a, a_rest) = a[..b.len()].as_chunks::<8>();
+    let (b, b_rest) = b.as_chunks::<8>();
     let mut sums = [0.0; 8];
     for (a, b) in a.iter().zip(b) {
         (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);

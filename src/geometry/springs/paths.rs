@@ -18,7 +18,8 @@ pub struct Paths {
 
 impl Paths {
     pub fn new(n: usize) -> Self {
-        let (lengths, last_edges) = (vec![f64::INFINITY; n], vec![0; n]);
+        let lengths = vec![f64::INFINITY; n];
+        let last_edges = vec![0; n];
         Self { lengths, last_edges, reached: Vec::new(), queue: BinaryHeap::new() }
     }
 

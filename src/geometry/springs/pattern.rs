@@ -45,7 +45,8 @@ impl Pattern {
         }
         let block = |a: u32, b: u32| match (places.get(a as usize), places.get(b as usize)) {
             (Some(&a), Some(&b)) => {
-                let (column, row) = (a.min(b) as usize, a.max(b));
+                let column = a.min(b) as usize;
+                let row = a.max(b);
                 let above = rows[column].iter().take_while(|&&other| other < row).count();
                 (rows.span(column..column).start + above) as u32
             }
@@ -79,7 +80,8 @@ impl Pattern {
             (0..free).map(|vertex| entry(neighbours[vertex].len(), vertex as u32)).collect();
         let mut last_joined = vec![NONE; free];
         while let Some(head) = queue.pop() {
-            let (pivot, degree) = (head.0 as u32, neighbours[head.0 as u32 as usize].len());
+            let pivot = head.0 as u32;
+            let degree = neighbours[head.0 as u32 as usize].len();
             if places[pivot as usize] != NONE {
                 continue;
             } else if head != entry(degree, pivot) {
@@ -99,7 +101,8 @@ impl Pattern {
             last_joined[pivot as usize] = pivot;
             for &member in clique {
                 let list = &mut neighbours[member as usize];
-                let (before, mut kept) = (list.len(), 0);
+                let before = list.len();
+                let mut kept = 0;
                 for at in 0..before {
                     let other = list[at];
                     list[kept] = other;

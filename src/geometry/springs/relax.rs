@@ -97,7 +97,8 @@ impl Relaxer {
         self.involved.refill(free.iter().copied());
         self.gather(embedding);
         self.annealer.start(embedding.k, spares);
-        let (meter, mut loaded) = (embedding.meter, None);
+        let meter = embedding.meter;
+        let mut loaded = None;
         for (round, stage) in (1..).zip(schedule(rounds)).take_while(|_| !meter.has_run_out()) {
             if loaded != Some(self.springs.all.len()) {
                 loaded = Some(self.springs.all.len());
@@ -150,7 +151,8 @@ impl Relaxer {
     }
 
     fn store(&self, embedding: &mut Embedding) {
-        let (k, free) = (embedding.k, &self.involved.members()[..self.springs.free]);
+        let k = embedding.k;
+        let free = &self.involved.members()[..self.springs.free];
         for (&vertex, new) in free.iter().zip(self.points.chunks_exact(self.springs.stride())) {
             embedding.point_mut(vertex).copy_from_slice(&new[..k]);
         }
@@ -169,8 +171,8 @@ impl Relaxer {
             let unseen = self.admit(embedding);
             admissions += 1;
             if unseen.worst <= aim.worst || admissions == MOST_ADMISSIONS {
-                let (energy, worst) =
-                    (strain.energy + unseen.energy, strain.worst.max(unseen.worst));
+                let energy = strain.energy + unseen.energy;
+                let worst = strain.worst.max(unseen.worst);
                 return Strain { energy, worst };
             }
         }

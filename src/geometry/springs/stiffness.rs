@@ -78,7 +78,9 @@ impl Stiffness {
         for column in 0..rows.len() {
             let span = rows.span(column..column + 1);
             let (own, later) = blocks[span.start..].split_at_mut(span.len());
-            let (pivot, below, own_rows) = (inverse(own[0]), &mut own[1..], &rows[column][1..]);
+            let pivot = inverse(own[0]);
+            let below = &mut own[1..];
+            let own_rows = &rows[column][1..];
             for (block, copy) in below.iter_mut().zip(&mut *unscaled) {
                 *copy = *block;
                 for j in 0..R {
@@ -93,7 +95,8 @@ impl Stiffness {
                     while later_rows[at] != row {
                         at += 1;
                     }
-                    let (left, mut block) = (*left, later[at]);
+                    let left = *left;
+                    let mut block = later[at];
                     for j in 0..R {
                         for m in 0..R {
                             block[j] = plus(block[j], -right[m][j], left[m]);
@@ -113,7 +116,8 @@ impl Stiffness {
         points: &[f64],
         damping: f64,
     ) {
-        let (rows, points) = (&self.pattern.rows, points.as_chunks::<W>().0);
+        let rows = &self.pattern.rows;
+        let points = points.as_chunks::<W>().0;
         self.blocks.clear();
         self.blocks.resize(rows.items().len() * R * W, 0.0);
         let blocks = as_blocks::<R, W>(&mut self.blocks);
@@ -139,21 +143,24 @@ impl Stiffness {
 
     #[inline(always)]
     fn substitute<const R: usize, const W: usize>(&mut self, force: &mut [f64]) {
-        let (Pattern { order, rows, .. }, force) = (&self.pattern, force.as_chunks_mut::<W>().0);
+        let Pattern { order, rows, .. } = &self.pattern;
+        let force = force.as_chunks_mut::<W>().0;
         let (blocks, values) =
             (&*as_blocks::<R, W>(&mut self.blocks), self.scratch.as_chunks_mut::<W>().0);
         for (value, &vertex) in values.iter_mut().zip(order) {
             *value = force[vertex as usize];
         }
         for column in 0..order.len() {
-            let (own, blocks) = (values[column], &blocks[rows.span(column..column + 1)]);
+            let own = values[column];
+            let blocks = &blocks[rows.span(column..column + 1)];
             for (&row, block) in rows[column].iter().zip(blocks).skip(1) {
                 values[row as usize] = plus(values[row as usize], -1.0, times(block, &own));
             }
             values[column] = times(&blocks[0], &own);
         }
         for (column, &vertex) in order.iter().enumerate().rev() {
-            let (mut sums, blocks) = ([[0.0; W]; R], &blocks[rows.span(column..column + 1)]);
+            let mut sums = [[0.0; W]; R];
+            let blocks = &blocks[rows.span(column..column + 1)];
             for (&row, block) in rows[column].iter().zip(blocks).skip(1) {
                 let known = values[row as usize];
                 for j in 0..R {

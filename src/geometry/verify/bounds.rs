@@ -38,8 +38,9 @@ impl BoundsVerification {
     }
 
     pub(crate) fn mismatch(&self) -> Option<Error> {
-        let (&Self { real, complex, .. }, least, most) =
-            (self, self.bounds.log2_at_least, self.bounds.log2_at_most);
+        let &Self { real, complex, .. } = self;
+        let least = self.bounds.log2_at_least;
+        let most = self.bounds.log2_at_most;
         (!self.agrees()).then(|| match complex {
             Some(complex) => error!(
                 Mismatch,
@@ -76,7 +77,8 @@ pub fn enumerate_bounds(
     options: &VerifyOptions,
 ) -> Result<BoundsVerification> {
     check_tolerance(options.tolerance)?;
-    let (template, budget) = (&instance.template, options.budget);
+    let template = &instance.template;
+    let budget = options.budget;
     let bounds = Branching::default().run(template);
     let mut result = BoundsVerification { bounds, real: 0, complex: None };
     if options.own_distances {
@@ -86,7 +88,9 @@ pub fn enumerate_bounds(
     }
     let mut clean_disagreements = 0;
     for draw in 0..MOST_DRAWS {
-        let (notes, mut real, mut complex) = (Notes::default(), 0, 0);
+        let notes = Notes::default();
+        let mut real = 0;
+        let mut complex = 0;
         let space = ComplexSpace::new(template, &mut Random::new(options.seed, draw), &notes);
         let is_finished = enumerate(template, space, budget, &mut |_| {
             (real, complex) = (real + u64::from(notes.is_real.get()), complex + 1);

@@ -83,13 +83,12 @@ impl Space for ComplexSpace<'_> {
     fn prepare(&mut self, vertex: u32) {
         let Self { template, points, basis, .. } = self;
         let (k, mirror) = (template.k, template.predecessors(vertex));
-        let (at, own) = (
-            |u: u32| &points[u as usize * k..][..k],
-            vertex as usize * k..(vertex as usize + 1) * k,
-        );
+        let at = |u: u32| &points[u as usize * k..][..k];
+        let own = vertex as usize * k..(vertex as usize + 1) * k;
         let squares = &self.squared_lengths[template.first_edge_of(vertex)..];
-        let (origin, foot, lift) =
-            (at(mirror[0]), &mut self.feet[own.clone()], &mut self.lifts[own]);
+        let origin = at(mirror[0]);
+        let foot = &mut self.feet[own.clone()];
+        let lift = &mut self.lifts[own];
         basis.clear();
         foot.fill(Complex64::ZERO);
         // Each further predecessor fixes the foot along one more direction.
@@ -117,7 +116,9 @@ impl Space for ComplexSpace<'_> {
     }
 
     fn place(&mut self, vertex: u32, branch: bool) {
-        let (v, k, mut imaginary) = (vertex as usize, self.template.k, 0.0);
+        let v = vertex as usize;
+        let k = self.template.k;
+        let mut imaginary = 0.0;
         for at in v * k..(v + 1) * k {
             self.points[at] = self.feet[at] + if branch { -self.lifts[at] } else { self.lifts[at] };
             imaginary += self.points[at].im.abs();
@@ -127,7 +128,8 @@ impl Space for ComplexSpace<'_> {
     }
 
     fn holds(&self, edge: usize) -> bool {
-        let (k, pruning) = (self.template.k, &self.template.pruning);
+        let k = self.template.k;
+        let pruning = &self.template.pruning;
         let [a, b] = pruning[edge].map(|end| &self.points[end as usize * k..][..k]);
         let (square, size) =
             a.iter().zip(b).fold((Complex64::ZERO, 1.0), |(square, size), (x, y)| {

@@ -70,7 +70,8 @@ impl Verification {
 /// If the budget runs out, or the instance's own lengths are wanted and missing.
 pub fn verify(instance: &Instance, options: &VerifyOptions) -> Result<Verification> {
     check_tolerance(options.tolerance)?;
-    let (template, reflections) = (&instance.template, Reflections::new(&instance.template));
+    let template = &instance.template;
+    let reflections = Reflections::new(&instance.template);
     let log2_count = reflections.iter().len();
     if options.own_distances {
         let Enumeration { enumerated, outside_code, swinging } = enumerate_own(instance, options)?;

@@ -76,7 +76,8 @@ pub struct ExactSpace<'a> {
 
 impl<'a> ExactSpace<'a> {
     pub fn new(template: &'a Template, seed: u64) -> Self {
-        let (k, mut random) = (template.k, Random::new(seed, 0));
+        let k = template.k;
+        let mut random = Random::new(seed, 0);
         let points: Vec<_> = (0..k * template.n).map(|_| Residue(random.word() % PRIME)).collect();
         let mut space = Self {
             template,
@@ -113,7 +114,8 @@ impl<'a> ExactSpace<'a> {
     }
 
     fn span(&mut self, mirror: &[u32]) {
-        let (k, points) = (self.template.k, &self.points);
+        let k = self.template.k;
+        let points = &self.points;
         let edge = |&u: &u32| {
             (0..k).map(move |i| points[u as usize * k + i] - points[mirror[0] as usize * k + i])
         };
@@ -129,7 +131,8 @@ impl<'a> ExactSpace<'a> {
 
 /// Solves a generic system of `size` rows in place, into its last column. Returns the determinant.
 fn solve(system: &mut [Residue], size: usize) -> Residue {
-    let (width, mut determinant) = (size + 1, ONE);
+    let width = size + 1;
+    let mut determinant = ONE;
     for column in 0..size {
         let pivot = system[column * width + column];
         let inverse = pivot.inverse();
@@ -150,7 +153,8 @@ impl Space for ExactSpace<'_> {
     fn prepare(&mut self, vertex: u32) {
         let (k, mirror) = (self.template.k, self.template.predecessors(vertex));
         self.span(mirror);
-        let (own, base) = (vertex as usize * k, mirror[0] as usize * k);
+        let own = vertex as usize * k;
+        let base = mirror[0] as usize * k;
         for i in 0..k {
             let term = |j: usize| self.weights[own + j] * self.basis[j * k + i];
             self.feet[own + i] = (0..k - 1).fold(self.points[base + i], |sum, j| sum + term(j));

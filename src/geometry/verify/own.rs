@@ -27,13 +27,13 @@ pub fn enumerate_own(instance: &Instance, options: &VerifyOptions) -> Result<Enu
     let problem = Problem::new(template, instance.lengths()?, tolerance);
     let mut precision = problem.finest_precision();
     precision.allowed = precision.allowed.max(options.tolerance / problem.scale);
-    let (network, meter) =
-        (problem.network(), Meter::new(options.budget.saturating_mul(NODE_STEPS)));
-    let (order, reflections) =
-        (best_supported(network, &[], template.n), Reflections::new(template));
+    let network = problem.network();
+    let meter = Meter::new(options.budget.saturating_mul(NODE_STEPS));
+    let order = best_supported(network, &[], template.n);
+    let reflections = Reflections::new(template);
     let mut walk = Walk::new(template, network, &order, None, precision, &meter);
-    let (mut orbits, mut result) =
-        (Orbits::new(&problem, &reflections, precision), Enumeration::default());
+    let mut orbits = Orbits::new(&problem, &reflections, precision);
+    let mut result = Enumeration::default();
     // Least squares may lead two branches to one realization.
     let mut seen = Fingerprints::new(precision.noise.sqrt());
     while result.swinging.is_none() {

@@ -23,7 +23,9 @@ pub fn enumerate(
     let (k, n) = (template.k, template.n);
     let first_edge: Vec<_> =
         (0..=n as u32).map(|v| template.pruning.partition_point(|edge| edge[1] < v)).collect();
-    let (mut code, mut vertex, mut steps) = (vec![false; n], k, 0);
+    let mut code = vec![false; n];
+    let mut vertex = k;
+    let mut steps = 0;
     loop {
         if vertex == n {
             found(&code);

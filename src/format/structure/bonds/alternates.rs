@@ -162,7 +162,8 @@ impl Alternates {
             else {
                 continue;
             };
-            let (mut goes, undisturbed) = (false, pending.len());
+            let mut goes = false;
+            let undisturbed = pending.len();
             each_clash(sites, residues, grid, residue, |other| {
                 let is_own = list[other].alternate == residue.alternate;
                 match self.fates[other] {

@@ -58,7 +58,8 @@ struct Bridges<'a> {
 impl<'a> Bridges<'a> {
     /// Divides pieces that have the same marks among their molecules.
     fn strands(&self, pieces: &[&'a Fragment], grid: &Grid) -> Result<Vec<Strand<'a>>> {
-        let (mut strands, mut open) = (Vec::<Strand>::new(), Vec::new());
+        let mut strands = Vec::<Strand>::new();
+        let mut open = Vec::new();
         let mut numbers = HashSet::new();
         for (index, &piece) in pieces.iter().enumerate() {
             let residues = self.broken.of(piece);

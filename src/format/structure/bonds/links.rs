@@ -108,7 +108,8 @@ impl Links {
             if self.next[before].is_some() {
                 continue;
             }
-            let (tail, mut nearest) = (&sites[residue.tail].point, None);
+            let tail = &sites[residue.tail].point;
+            let mut nearest = None;
             grid.near(scope(&sites[residue.first]), tail, |after| {
                 let (after, other) = (after as usize, &residues[after as usize]);
                 if after != before

@@ -86,7 +86,8 @@ impl Residues {
     #[inline]
     fn take_in_place(&mut self, sites: &Sites, first: u32) -> bool {
         let Some(run) = sites.list[first as usize..].get(..self.slots) else { return false };
-        let (mut members, mut filled) = ([0; MOST_ATOMS], 0u32);
+        let mut members = [0; MOST_ATOMS];
+        let mut filled = 0u32;
         for (index, site) in (first..).zip(run) {
             members[usize::from(site.slot)] = index;
             let belongs = label(site) == label(&run[0]) && site.alternate == run[0].alternate;
@@ -142,7 +143,8 @@ impl Residues {
         if slot == self.slots {
             return Ok(true);
         }
-        let (from, mut tried) = (&sites[members[slot - 1]].point, None);
+        let from = &sites[members[slot - 1]].point;
+        let mut tried = None;
         loop {
             let mut earliest = u32::MAX;
             grid.near(slot as u32, from, |site| {

@@ -100,7 +100,8 @@ impl AtomColumns {
         let Some(slot) = sites.meet(model, chain, cells.chosen(self.atom)) else { return Ok(()) };
         let [x, y, z] = self.point;
         let point = [cells.real(x)?, cells.real(y)?, cells.real(z)?];
-        let (names, [_, sequence_column]) = (&mut sites.names, self.number);
+        let names = &mut sites.names;
+        let [_, sequence_column] = self.number;
         let sequence = names.name(cells.optional(sequence_column));
         let site = Site {
             point: point.map(|x| x.unwrap_or(f64::NAN)),

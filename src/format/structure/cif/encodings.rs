@@ -96,8 +96,8 @@ impl ColumnDecoder {
                 Values::Integers(expand_runs(&runs, len, source_type())?)
             }
             (b"Delta", Values::Integers(mut values)) => {
-                let (mut sum, code) =
-                    (encoding.field("origin", MessagePack::integer)?, source_type());
+                let mut sum = encoding.field("origin", MessagePack::integer)?;
+                let code = source_type();
                 for value in &mut values {
                     sum = wrap(sum.wrapping_add(*value), code);
                     *value = sum;

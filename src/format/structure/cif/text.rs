@@ -298,7 +298,8 @@ impl<'a> CifReader<'a, '_> {
             bail!(Invalid, "a list or a table is still open");
         }
         if !self.row.is_empty() {
-            let (found, wanted) = (self.row.len(), self.tags.len());
+            let found = self.row.len();
+            let wanted = self.tags.len();
             bail!(
                 Invalid,
                 "the last _atom_site row has {found} of {wanted} values; a row is broken or the file is truncated"
