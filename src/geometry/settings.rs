@@ -95,6 +95,9 @@ pub mod survey {
 pub mod loops {
     /// Each exact search that can still be done takes at most one part in so many of the steps.
     pub const SEARCH_SHARE: u64 = 32;
+    /// All the loops start afresh for each of these, with one part in so many of the steps that are left, since an
+    /// early loop may have a shape that a later one cannot mend.
+    pub const STARTS: [u64; 3] = [3, 2, 1];
     /// An edge joins a loop to which it adds no more hinges than this, too few to close it alone.
     pub const FEW_HINGES: usize = 16;
     /// The root mean square miss that least squares may close. Before so many tries, a loop must do better.

@@ -46,15 +46,8 @@ pub fn close_loops(problem: &Problem, mut build: BuildUp, meter: &Meter) -> Resu
     let all = gather(problem, &mut build, meter)?;
     let subtrees = build.hinges.subtrees();
     let mut loops = Loops { problem, meter, build, all, subtrees, random: Random::new(0, 0) };
-    loop {
-        (0..loops.all.len()).try_for_each(|number| loops.bring_near(number))?;
-        let shape = Shape::new(problem, loops.build.points.clone()).polished(problem, meter);
-        if shape.error <= problem.tolerance {
-            return Ok(shape);
-        }
-        loops.blame(&shape.points);
-        meter.charge(shape.points.len())?;
-    }
+    let mut starts = STARTS.iter().map(|share| meter.lend(meter.left() / share, || loops.close()));
+    starts.find(|it| !matches!(it, Err(Stop::OutOfBudget))).unwrap_or(Err(Stop::OutOfBudget))
 }
 
 fn gather(problem: &Problem, build: &mut BuildUp, meter: &Meter) -> Result<Vec<Loop>, OutOfBudget> {
@@ -74,7 +67,7 @@ fn gather(problem: &Problem, build: &mut BuildUp, meter: &Meter) -> Result<Vec<L
         let costs = paths.iter().enumerate().map(|(at, (_, path))| (added(path), at));
         let Some((added, cheapest)) = costs.min() else { return Ok(loops) };
         if loops.is_empty() || added > FEW_HINGES {
-            loops.push(Loop { near: NEAR * problem.scale, ..Loop::default() });
+            loops.push(Loop::default());
         }
         let number = loops.len() - 1;
         let (edge, path) = paths.swap_remove(cheapest);
@@ -92,6 +85,23 @@ fn gather(problem: &Problem, build: &mut BuildUp, meter: &Meter) -> Result<Vec<L
 }
 
 impl Loops<'_> {
+    fn close(&mut self) -> Result<Shape, Stop> {
+        let Self { problem, meter, .. } = *self;
+        for own in &mut self.all {
+            own.near = NEAR * problem.scale;
+            own.is_settled = false;
+        }
+        loop {
+            (0..self.all.len()).try_for_each(|number| self.bring_near(number))?;
+            let shape = Shape::new(problem, self.build.points.clone()).polished(problem, meter);
+            if shape.error <= problem.tolerance {
+                return Ok(shape);
+            }
+            self.blame(&shape.points);
+            meter.charge(shape.points.len())?;
+        }
+    }
+
     fn misses(&self, number: usize, points: &[f64]) -> impl Iterator<Item = Miss> {
         let miss = |&(edge, length): &_| Miss::of(points, self.problem.template.k, edge, length);
         self.all[number].edges.iter().map(miss)
