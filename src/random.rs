@@ -50,6 +50,11 @@ impl Random {
         low + (high - low) * (self.steps() * STEP)
     }
 
+    /// From the first number to the second, with each doubling as likely as the next.
+    pub fn log_uniform(&mut self, [least, most]: [f64; 2]) -> usize {
+        (least * (most / least).powf(self.between(0.0, 1.0))) as usize
+    }
+
     /// With the mean 1.
     #[inline]
     pub fn exponential(&mut self) -> f64 {

@@ -83,7 +83,8 @@ impl Augmenter {
             bail!(NoOrder, "augmenting needs an order whose predecessor sets are cliques");
         }
         let mut log2_count = self.sweep.run(template);
-        (self.found.log2_count, self.found.unique_cutoff) = (log2_count, None);
+        self.found.log2_count = log2_count;
+        self.found.unique_cutoff = None;
         self.found.additions.clear();
         let pieces = log2_count;
         let mut note = |edge, removed: usize| {

@@ -52,8 +52,12 @@ impl Default for ClosestPairs {
 impl ClosestPairs {
     /// A search that fails once over `most_waiting` pairs of cells wait.
     pub fn within(most_waiting: usize) -> Self {
-        let (tree, queue, pieces) = Default::default();
-        Self { tree, queue, pieces, most_waiting }
+        Self {
+            tree: CellTree::default(),
+            queue: BinaryHeap::new(),
+            pieces: Vec::new(),
+            most_waiting,
+        }
     }
 
     /// Adds pairs to `sweep`, which has `pieces` pieces, until the instance is unique. Tells `note`

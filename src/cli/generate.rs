@@ -48,7 +48,9 @@ impl Generate {
         let format = self.destination.format(self.format, Some(Format::Binary))?;
         let mut recipe = self.draw.recipe(&[self.family])?;
         let mut options = self.threads.options();
-        (recipe.k, recipe.n, recipe.pruning) = (self.k, self.n, self.pruning);
+        recipe.k = self.k;
+        recipe.n = self.n;
+        recipe.pruning = self.pruning;
         recipe.distances |= format == Format::DistanceList;
         options.shard = self.shard.unwrap_or_default();
         // In a pipe, the next command draws the bar.

@@ -3,6 +3,7 @@
 use std::fmt::{Result, Write};
 
 use super::explanation::Explanation;
+use crate::count::Ranks;
 use crate::count::paper::{Matrices, SparseMatrix};
 
 /// The largest B_c whose tables are shown, and the most rows of V.
@@ -32,9 +33,9 @@ impl Explanation<'_> {
             )?,
         }
         writeln!(out, "rank V = {}, rank [M;V] = {}", ranks.rank_v, ranks.rank_mv)?;
-        let (f, mv, v, low) =
-            (ranks.free_bits, ranks.rank_mv, ranks.rank_v, ranks.log2_rank_count());
-        writeln!(out, "rank formula: 2^({f} + {mv} - {v}) = 2^{low}")?;
+        let Ranks { free_bits, rank_v, rank_mv } = ranks;
+        let low = ranks.log2_rank_count();
+        writeln!(out, "rank formula: 2^({free_bits} + {rank_mv} - {rank_v}) = 2^{low}")?;
         // A large count displays as that power already.
         let mut forms = vec![format!("2^{}", self.count.log2_count), self.count.to_string()];
         forms.dedup();

@@ -201,7 +201,8 @@ impl<R: Read> Source<R> {
                 Err(cause) => {
                     let at = self.offset + filled as u64;
                     let stopped = error!(Unreadable, "reading stopped after {at} bytes");
-                    (*feed, *failure) = (None, Some(stopped.near_byte(at).because(cause)));
+                    *feed = None;
+                    *failure = Some(stopped.near_byte(at).because(cause));
                 }
             }
         }

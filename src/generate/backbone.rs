@@ -51,7 +51,8 @@ impl Angles {
         while atom < 3 {
             (cos[atom], sin[atom]) = turn(centres[atom]);
             let half = turn(spreads[atom] / 2.0);
-            (tangents[atom], atom) = (half.1 / half.0, atom + 1);
+            tangents[atom] = half.1 / half.0;
+            atom += 1;
         }
         let tangents = Ranges::around([0.0; 3], tangents);
         Self { cos: Reals::new(cos), sin: Reals::new(sin), tangents }
@@ -77,7 +78,8 @@ const fn turn(degrees: f64) -> Turn {
     while power < 40.0 {
         let factor = degrees.to_radians() / power;
         sum = (sum.0 + term.0, sum.1 + term.1);
-        (term, power) = ((-term.1 * factor, term.0 * factor), power + 1.0);
+        term = (-term.1 * factor, term.0 * factor);
+        power += 1.0;
     }
     sum
 }
@@ -165,7 +167,8 @@ pub fn place_atoms(points: &mut [[f64; 3]], random: &mut Random) {
                 residues_left = run.residues.start + random.below(run.residues.len());
             }
             let drawn = &mut ring[turn % RING];
-            (drawn.conformation, residues_left) = (run, residues_left - 1);
+            drawn.conformation = run;
+            residues_left -= 1;
             for atom in 0..atoms.min(3) {
                 drawn.draws.iter_mut().for_each(|part| part[atom] = random.steps());
             }

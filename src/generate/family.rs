@@ -114,7 +114,7 @@ impl Pruning {
             Self::PerVertex(density) => {
                 // `round`, without the library call that it costs on baseline x86-64.
                 let exact = density * n as f64;
-                let whole = (density * n as f64) as usize;
+                let whole = exact as usize;
                 whole.saturating_add(usize::from(exact - whole as f64 >= 0.5))
             }
         };

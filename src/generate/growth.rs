@@ -177,7 +177,8 @@ impl CliqueGrowth {
                     let share =
                         (left * (end - first) * 64 / (n - first) + random.below(128)) / 128 * 2;
                     self.lay_piece(&mut sets, pruning, first..end, [share.min(left), span], random);
-                    (previous, first) = (Some(first), end);
+                    previous = Some(first);
+                    first = end;
                 }
             },
         );

@@ -15,7 +15,8 @@ pub type Centre = [u32; 4];
 
 /// The centres that the atom names show. Those of one residue are adjacent.
 pub fn centres(instance: &Instance) -> Vec<Centre> {
-    let (template, atoms) = (&instance.template, &instance.atoms);
+    let template = &instance.template;
+    let atoms = &instance.atoms;
     let shows_a_hand = |atom: &Atom| Atom::HAND_SHOWING.contains(&atom.name());
     if template.k != 3 || atoms.len() != template.n || !atoms.iter().any(shows_a_hand) {
         return Vec::new();

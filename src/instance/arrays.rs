@@ -45,7 +45,8 @@ impl Graph {
             template.pruning.push([a.min(b) as u32, a.max(b) as u32]);
         }
         template.normalize_pruning();
-        (self.edges.n, self.stated) = (n, Stated::Template);
+        self.edges.n = n;
+        self.stated = Stated::Template;
         Ok(())
     }
 
@@ -71,7 +72,8 @@ impl Graph {
             check_unbroken(points)?;
         }
         CellList::default().build_chain(points, cutoff, &mut self.instance.template)?;
-        (self.edges.n, self.stated) = (points.len(), Stated::ValidTemplate);
+        self.edges.n = points.len();
+        self.stated = Stated::ValidTemplate;
         Ok(())
     }
 }

@@ -162,7 +162,8 @@ fn append_contacts(upper: u32, found: &[(u16, u8)], contacts: &mut Vec<[u32; 2]>
             let mut place = 0;
             while rest != 0 {
                 ones[byte][place] = rest.trailing_zeros() as u8;
-                (rest, place) = (rest & (rest - 1), place + 1);
+                rest &= rest - 1;
+                place += 1;
             }
             byte += 1;
         }

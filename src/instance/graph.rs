@@ -147,7 +147,8 @@ impl Graph {
     pub(crate) fn clear(&mut self) {
         self.instance.clear_details();
         self.edges.clear();
-        (self.stated, self.unlisted) = (Stated::Nothing, 0);
+        self.stated = Stated::Nothing;
+        self.unlisted = 0;
     }
 
     /// After the edges, whose ends are below `n`: says that there are `n` vertices. Unless they have

@@ -83,7 +83,8 @@ impl Series {
 
     /// The runs of the larger half of the sizes, where fixed costs matter least.
     fn fitted(&self, measure: Measure) -> &[(f64, f64)] {
-        let (sizes, runs) = (self.spreads(measure), self.runs(measure));
+        let sizes = self.spreads(measure);
+        let runs = self.runs(measure);
         let least = sizes.get((sizes.len() / 2).min(sizes.len().saturating_sub(FEWEST_FITTED)));
         &runs[least.map_or(0, |least| runs.partition_point(|run| run.0 < least.0))..]
     }

@@ -70,7 +70,8 @@ impl Header {
     pub fn parse(bytes: &[u8]) -> Result<Self, Flaw> {
         // A copy, so that the fields are those that the checksum covered.
         let raw: Raw = bytemuck::pod_read_unaligned(bytes.get(..HEADER_BYTES).ok_or(Flaw::Short)?);
-        let (version, flags) = (u16::from_le_bytes(raw.version), u16::from_le_bytes(raw.flags));
+        let version = u16::from_le_bytes(raw.version);
+        let flags = u16::from_le_bytes(raw.flags);
         if raw.magic != MAGIC || raw.checksum != raw.expected_checksum() {
             return Err(Flaw::Damaged((raw.magic == MAGIC).then_some(version)));
         }

@@ -1,8 +1,9 @@
 //! One realization as text, made by the worker that found it.
 
-use super::atom_records::{cif_value, element, footprint, number_residues, without_controls};
+use super::atom_records::{
+    Footprint, cif_value, element, footprint, number_residues, without_controls,
+};
 use super::kind::CoordinateFormat;
-use super::models::Footprint;
 use crate::error::{Result, bail};
 use crate::format::csv::{push_float, push_format, push_integer, push_text};
 use crate::format::origin::Id;

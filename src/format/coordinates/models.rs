@@ -11,7 +11,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use serde::{Deserialize, Serialize};
 use tempfile::SpooledTempFile;
 
-pub use super::atom_records::Footprint;
+use super::atom_records::Footprint;
 use super::kind::CoordinateFormat;
 use super::pen::{Pen, Seat};
 

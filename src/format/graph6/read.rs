@@ -19,8 +19,8 @@ static PAIRS: [[u32; 2]; 512] = {
     let mut upper = 1;
     while bit < pairs.len() {
         pairs[bit] = [lower, upper];
-        bit = bit + 1;
-        lower = lower + 1;
+        bit += 1;
+        lower += 1;
         if lower == upper {
             (lower, upper) = (0, upper + 1);
         }

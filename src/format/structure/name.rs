@@ -20,7 +20,7 @@ impl Name {
         let mut at = 0;
         while at < text.len() {
             word = word << 8 | text[at] as u64;
-            at = at + 1;
+            at += 1;
         }
         Self(word)
     }

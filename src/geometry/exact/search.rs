@@ -55,8 +55,10 @@ impl Search {
         length: f64,
         margin: f64,
     ) {
-        (self.k, self.length, self.margin, self.best_miss) =
-            (template.k, length, margin, f64::INFINITY);
+        self.k = template.k;
+        self.length = length;
+        self.margin = margin;
+        self.best_miss = f64::INFINITY;
         self.cost_to_beat = f64::INFINITY;
         self.fits.clear();
         self.planes.clear();
@@ -164,7 +166,8 @@ impl Shell for Search {
         let free_turns = upper as u64 | lower_turns.unwrap_or(0);
         let cost = self.choice_cost + miss * miss;
         self.fits.push(Fit { free_turns, choice: self.choice, miss, cost });
-        (self.best_miss, self.offered) = (self.best_miss.min(miss), self.offered + 1);
+        self.best_miss = self.best_miss.min(miss);
+        self.offered += 1;
         if self.fits.len() >= 4 * MOST_FITS {
             self.keep_best();
         }

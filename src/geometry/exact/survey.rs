@@ -121,7 +121,8 @@ impl Surveyor<'_> {
     /// miss at the deepest dead end.
     pub fn run(&self, guide: Option<&[f64]>, meter: &Meter) -> (Survey, bool, Miss) {
         let Self { problem, reflections, .. } = *self;
-        let (template, network) = (problem.template, problem.network());
+        let template = problem.template;
+        let network = problem.network();
         let order = best_supported(network, &[], template.n);
         let guide = guide.map(|points| Vec::from_iter(points.iter().map(|x| x / problem.scale)));
         let mut survey = Survey { shapes: Vec::new(), end: End::Complete };

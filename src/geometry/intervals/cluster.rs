@@ -17,17 +17,12 @@ const SHIFT: f64 = 1.01;
 /// chain it is a stretch that ends there.
 pub fn choose_cluster(embedding: &Embedding, cluster: &mut Subset, random: &mut Random) {
     embedding.widen(cluster, NEARBY);
-    let size = log_uniform(CLUSTER_SIZES, random).min(embedding.network.n / 2);
+    let size = random.log_uniform(CLUSTER_SIZES).min(embedding.network.n / 2);
     cluster.refill([cluster.members()[random.below(cluster.len())]]);
     embedding.widen_narrowly(cluster, size);
     let from_last = random.below(cluster.len().min(2 * embedding.k));
     cluster.refill([cluster.members()[cluster.len() - 1 - from_last]]);
     embedding.widen_narrowly(cluster, size);
-}
-
-/// From the first number to the second, with each doubling as likely as the next.
-pub fn log_uniform([least, most]: [f64; 2], random: &mut Random) -> usize {
-    (least * (most / least).powf(random.between(0.0, 1.0))) as usize
 }
 
 pub fn flip_cluster(embedding: &mut Embedding, cluster: &Subset, random: &mut Random) {

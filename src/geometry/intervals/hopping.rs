@@ -4,7 +4,7 @@
 //! half the hops first reflect a [cluster](super::cluster). Only a ball of vertices moves, so a hop costs little in
 //! a large embedding.
 
-use super::cluster::{choose_cluster, flip_cluster, log_uniform};
+use super::cluster::{choose_cluster, flip_cluster};
 use crate::geometry::settings::hopping::*;
 use crate::geometry::springs::{Aim, Embedding, Relaxer, Subset};
 use crate::random::Random;
@@ -64,7 +64,7 @@ impl<'a> Hopper<'a> {
             choose_cluster(embedding, ball, random);
             flip_cluster(embedding, ball, random);
         }
-        let [margin, rounds] = [MARGINS, ROUNDS].map(|range| log_uniform(range, random));
+        let [margin, rounds] = [MARGINS, ROUNDS].map(|range| random.log_uniform(range));
         embedding.widen_or_fill(ball, 2 * ball.len() + margin);
         let spares = Vec::from_iter((0..ball.len()).map(|_| random.between(-JITTER, JITTER)));
         relaxer.anneal(embedding, ball.members(), &spares, rounds, random);

@@ -44,7 +44,8 @@ pub fn impossible(
     let mut vertex = ends[0];
     let mut most = 0.0;
     for ([a, b], [_, upper]) in path {
-        (vertex, most) = (if vertex == a { b } else { a }, most + upper);
+        vertex = if vertex == a { b } else { a };
+        most += upper;
         labels.push(instance.name(vertex));
     }
     if labels.len() > MOST_LISTED {

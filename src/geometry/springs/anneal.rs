@@ -77,7 +77,8 @@ pub struct Annealer {
 impl Annealer {
     /// Starts with the free points at rest, at these spare coordinates.
     pub fn start(&mut self, k: usize, spares: &[f64]) {
-        (self.k, self.free) = (k, spares.len());
+        self.k = k;
+        self.free = spares.len();
         let vectors = self.vectors();
         self.particles.clear();
         self.particles.resize(self.free * vectors, Particle::default());

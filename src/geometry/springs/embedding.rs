@@ -33,7 +33,9 @@ pub struct Embedding<'a> {
 
 impl<'a> Embedding<'a> {
     pub fn new(network: &'a Network, tolerance: f64, meter: &'a Meter) -> Self {
-        let (k, n, edges) = (network.k, network.n, network.restraints());
+        let k = network.k;
+        let n = network.n;
+        let edges = network.restraints();
         Self {
             network,
             meter,

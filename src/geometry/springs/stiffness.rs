@@ -72,7 +72,8 @@ impl Stiffness {
         damping: f64,
     ) {
         self.assemble::<R, W>(springs, points, damping);
-        let (rows, blocks) = (&self.pattern.rows, as_blocks::<R, W>(&mut self.blocks));
+        let rows = &self.pattern.rows;
+        let blocks = as_blocks::<R, W>(&mut self.blocks);
         self.scratch.resize(rows.len() * R * W, 0.0);
         let unscaled = as_blocks::<R, W>(&mut self.scratch);
         for column in 0..rows.len() {

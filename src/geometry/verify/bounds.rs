@@ -93,7 +93,8 @@ pub fn enumerate_bounds(
         let mut complex = 0;
         let space = ComplexSpace::new(template, &mut Random::new(options.seed, draw), &notes);
         let is_finished = enumerate(template, space, budget, &mut |_| {
-            (real, complex) = (real + u64::from(notes.is_real.get()), complex + 1);
+            real += u64::from(notes.is_real.get());
+            complex += 1;
         });
         if !is_finished {
             return Err(options.passed_budget(format_args!(

@@ -82,7 +82,8 @@ impl<'a> ComplexSpace<'a> {
 impl Space for ComplexSpace<'_> {
     fn prepare(&mut self, vertex: u32) {
         let Self { template, points, basis, .. } = self;
-        let (k, mirror) = (template.k, template.predecessors(vertex));
+        let k = template.k;
+        let mirror = template.predecessors(vertex);
         let at = |u: u32| &points[u as usize * k..][..k];
         let own = vertex as usize * k..(vertex as usize + 1) * k;
         let squares = &self.squared_lengths[template.first_edge_of(vertex)..];

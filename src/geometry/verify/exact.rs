@@ -151,7 +151,8 @@ fn solve(system: &mut [Residue], size: usize) -> Residue {
 
 impl Space for ExactSpace<'_> {
     fn prepare(&mut self, vertex: u32) {
-        let (k, mirror) = (self.template.k, self.template.predecessors(vertex));
+        let k = self.template.k;
+        let mirror = self.template.predecessors(vertex);
         self.span(mirror);
         let own = vertex as usize * k;
         let base = mirror[0] as usize * k;

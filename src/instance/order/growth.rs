@@ -37,7 +37,9 @@ struct State {
 
 impl Growth {
     pub fn start(&mut self, k: usize, orders: Orders, edges: &EdgeList) {
-        (self.k, self.orders, self.attempts) = (k, orders, 0);
+        self.k = k;
+        self.orders = orders;
+        self.attempts = 0;
         self.neighbours.fill(edges.n, edges.distinct().flat_map(|[a, b]| [(a, b), (b, a)]));
         self.placed_neighbours
             .resize(if orders == Orders::Cliques { 2 * edges.len() } else { 0 }, 0);
@@ -77,7 +79,8 @@ impl Growth {
         let mut clique = std::mem::take(&mut self.clique);
         let mut search = CliqueSearch { members: &mut clique, ..*seeds };
         let outcome = self.grow(seeds.members, &mut search);
-        (seeds.steps_left, self.clique) = (search.steps_left, clique);
+        seeds.steps_left = search.steps_left;
+        self.clique = clique;
         if self.order.len() > best.len() {
             best.clone_from(&self.order);
         }

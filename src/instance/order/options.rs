@@ -48,7 +48,12 @@ pub struct OrderOptions {
 impl OrderOptions {
     /// Orders with cliques in dimension `k`, of the whole graph, with exact lengths if any.
     pub fn new(k: usize) -> Self {
-        let (orders, intervals) = Default::default();
-        Self { k, orders, intervals, largest_part: false, budget: DEFAULT_ORDER_BUDGET }
+        Self {
+            k,
+            orders: Orders::Cliques,
+            intervals: Intervals::Refuse,
+            largest_part: false,
+            budget: DEFAULT_ORDER_BUDGET,
+        }
     }
 }

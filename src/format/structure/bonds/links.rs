@@ -111,7 +111,8 @@ impl Links {
             let tail = &sites[residue.tail].point;
             let mut nearest = None;
             grid.near(scope(&sites[residue.first]), tail, |after| {
-                let (after, other) = (after as usize, &residues[after as usize]);
+                let after = after as usize;
+                let other = &residues[after];
                 if after != before
                     && self.previous[after].is_none()
                     && follows(sites, residue, other)

@@ -232,7 +232,8 @@ impl<'s> PdbReader<'s> {
             // Chain 1 may have a residue 9999 of its own, but then its id does not change.
             let wide = wide.filter(|_| Name::short(atom.labels.chain) != self.last_chain);
             if let Some(number) = wide {
-                (atom.labels.chain, atom.labels.letter) = (line[20..21].trim_ascii(), None);
+                atom.labels.chain = line[20..21].trim_ascii();
+                atom.labels.letter = None;
                 atom.labels.number = number;
             }
             self.has_wide_numbers = wide.is_some() || atom.labels.number == b"9999";
