@@ -47,6 +47,7 @@ mod read;
 #[cfg(feature = "scale")]
 pub mod scale;
 mod simd;
+mod sort;
 #[cfg(feature = "scale")]
 mod statistics;
 #[cfg(test)]

@@ -7,6 +7,7 @@
 use super::parts::{Leaf, Leaves, PartTree};
 use crate::forest::Forest;
 use crate::instance::Template;
+use crate::sort::SortByNumber;
 
 type LeafLink = [Leaf; 2];
 
@@ -20,7 +21,7 @@ pub fn fewest_edges(template: &Template, innermost: &[u32]) -> Vec<[u32; 2]> {
     }
     let edge = |[a, b]: LeafLink| [a.vertex.min(b.vertex), a.vertex.max(b.vertex)];
     let mut edges: Vec<_> = links.into_iter().map(edge).collect();
-    edges.sort_unstable();
+    edges.sort_by_number(|&[lower, upper]| u64::from(lower) << 32 | u64::from(upper));
     edges
 }
 
@@ -37,11 +38,11 @@ fn connect_branches(links: &mut Vec<LeafLink>, nodes: usize) {
     // The groups join the first in turn, those with spare links before the rest. So the next spare
     // link on the list is always in a group that has joined.
     let mut group_of = |index: usize| groups.root(links[index][0].branch) as usize;
-    spare.sort_by_cached_key(|&index| group_of(index));
+    spare.sort_by_number(|&index| group_of(index) as u64);
     let mut has_spare = vec![false; nodes];
     spare.iter().for_each(|&index| has_spare[group_of(index)] = true);
     let mut one_of_each: Vec<_> = needed.iter().map(|&index| (group_of(index), index)).collect();
-    one_of_each.sort_unstable_by_key(|&(group, index)| (!has_spare[group], group, index));
+    one_of_each.sort_by_number(|&(group, _)| u64::from(!has_spare[group]) << 32 | group as u64);
     one_of_each.dedup_by_key(|&mut (group, _)| group);
 
     let anchor = links[one_of_each[0].1][0];

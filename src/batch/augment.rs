@@ -182,7 +182,9 @@ fn push_verdict(rows: &mut Vec<u8>, outcome: &Outcome, wording: Wording) {
 /// All of a row after its id. `name` is a buffer.
 fn push_addition(rows: &mut Vec<u8>, instance: &Instance, addition: &Addition, name: &mut String) {
     let mut ends = addition.edge;
-    ends.sort_unstable_by_key(|&end| instance.label(end));
+    if instance.label(ends[0]) > instance.label(ends[1]) {
+        ends.reverse();
+    }
     for end in ends {
         rows.push(b',');
         match instance.names().is_empty() {

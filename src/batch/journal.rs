@@ -130,10 +130,11 @@ impl<'a, S: Serialize + DeserializeOwned + Send> Journal<'a, S> {
         mut sink: impl FnMut(&Parcel<W::Results>, &mut Self) -> RunResult + Send,
     ) -> RunResult<Summary> {
         let start = std::mem::take(&mut self.start);
-        let summary = run.drive_from(start, new_worker, &mut |parcel, standing| {
-            sink(parcel, self)?;
-            standing.map_or(Ok(()), |standing| self.checkpoint(standing))
-        })?;
+        let summary =
+            run.drive_from(start, &|| Box::new(new_worker()), &mut |parcel, standing| {
+                sink(parcel, self)?;
+                standing.map_or(Ok(()), |standing| self.checkpoint(standing))
+            })?;
         match self.unconfirmed() {
             0 => Ok(summary),
             _ => self.differs_at(self.main.written()),

@@ -52,8 +52,8 @@ impl NoteFile {
     /// Takes the checkpoints of an earlier run, and refuses if that was another. Returns false if its
     /// note is missing, torn or from another release, or cannot vouch for a pipe.
     pub fn read_earlier(&mut self) -> RunResult<bool> {
-        let bytes = fs::read(hidden_beside(&self.output, "resume")).unwrap_or_default();
-        match serde_json::from_slice::<Note>(&bytes).ok().filter(|it| it.release == RELEASE) {
+        let text = fs::read_to_string(hidden_beside(&self.output, "resume")).unwrap_or_default();
+        match serde_json::from_str::<Note>(&text).ok().filter(|it| it.release == RELEASE) {
             Some(earlier) if earlier.flags != self.note.flags => {
                 refuse_to_resume(self.output.display(), "the options have changed")
             }

@@ -10,7 +10,7 @@ use super::inputs::Inputs;
 use super::jobs::{Grain, Job, Mark, jobs};
 use super::options::RunOptions;
 use super::pipeline;
-use super::results::Parcel;
+use super::results::{Parcel, Results};
 use super::summary::{Summary, Tally};
 use super::worker::{Station, Worker};
 use crate::format::ReadOptions;
@@ -50,15 +50,17 @@ impl<'a> Run<'a> {
         new_worker: impl Fn() -> W + Sync,
         mut sink: impl FnMut(&Parcel<W::Results>) -> RunResult + Send,
     ) -> RunResult<Summary> {
-        self.drive_from(Standing::default(), new_worker, &mut |parcel, _| sink(parcel))
+        self.drive_from(Standing::default(), &|| Box::new(new_worker()), &mut |parcel, _| {
+            sink(parcel)
+        })
     }
 
     /// The same, from where an earlier run stood.
-    pub fn drive_from<W: Worker>(
+    pub fn drive_from<'w, R: Results>(
         &self,
         mut standing: Standing,
-        new_worker: impl Fn() -> W + Sync,
-        sink: &mut Sink<W::Results>,
+        new_worker: &(dyn Fn() -> Box<dyn Worker<Results = R> + 'w> + Sync),
+        sink: &mut Sink<R>,
     ) -> RunResult<Summary> {
         let Self { options, inputs, .. } = self;
         let new_station = || Station {

@@ -24,19 +24,19 @@ pub trait Worker: Send {
 }
 
 /// A worker with all that feeds it.
-pub struct Station<W> {
-    pub worker: W,
+pub struct Station<'a, R> {
+    pub worker: Box<dyn Worker<Results = R> + 'a>,
     pub loader: Loader,
     pub most_instances: usize,
     pub lists_skipped: bool,
 }
 
-impl<W: Worker> Station<W> {
-    pub fn work(&mut self, Job { task, input, end }: Job, outlet: &mut Outlet<W::Results>) {
+impl<R: Results> Station<'_, R> {
+    pub fn work(&mut self, Job { task, input, end }: Job, outlet: &mut Outlet<R>) {
         outlet.parcel.input = input;
         if let Task::Make(series, origin, indices) = task {
             let shelf = Shelf::of_series(series, indices, origin, &mut self.loader);
-            work_on_shelf(&mut self.worker, shelf, outlet);
+            work_on_shelf(&mut *self.worker, shelf, outlet);
         } else {
             task.into_chunks(self.most_instances).all(|chunk| self.work_on_chunk(chunk, outlet));
         }
@@ -46,13 +46,13 @@ impl<W: Worker> Station<W> {
     }
 
     /// Returns false if the run has stopped.
-    fn work_on_chunk(&mut self, chunk: Chunk, outlet: &mut Outlet<W::Results>) -> bool {
+    fn work_on_chunk(&mut self, chunk: Chunk, outlet: &mut Outlet<R>) -> bool {
         let Self { worker, loader, .. } = self;
         let origin = chunk.origin.clone();
         if let Content::Block(block) = &chunk.content
             && let Some(shelf) = Shelf::of_block(block, &origin, loader)
         {
-            return work_on_shelf(worker, shelf, outlet);
+            return work_on_shelf(&mut **worker, shelf, outlet);
         }
         let mut goes_on = true;
         let finding = loader.load(chunk, |loaded| {
@@ -72,10 +72,10 @@ impl<W: Worker> Station<W> {
 }
 
 /// Returns false if the run has stopped.
-fn work_on_shelf<W: Worker>(
-    worker: &mut W,
+fn work_on_shelf<R: Results>(
+    worker: &mut dyn Worker<Results = R>,
     mut shelf: Shelf,
-    outlet: &mut Outlet<W::Results>,
+    outlet: &mut Outlet<R>,
 ) -> bool {
     if worker.take_shelf(&mut shelf, outlet) {
         return outlet.relieve();

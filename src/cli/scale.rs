@@ -96,7 +96,7 @@ fn measure_in(mut child: Command, trial: &scale::Trial) -> io::Result<Measuremen
         .arg(&trial.input)
         .args(trial.weighed.map(|position| position.to_string()))
         .output()?;
-    serde_json::from_slice(&child.stdout)
+    serde_json::from_str(&String::from_utf8_lossy(&child.stdout))
         .map_err(|_| io::Error::other(format!("the run ended with {}", child.status)))
 }
 

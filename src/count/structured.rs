@@ -19,6 +19,7 @@ use super::sweep::Sweep;
 use super::ties::TieFinder;
 use crate::buckets::Buckets;
 use crate::instance::Template;
+use crate::sort::SortByNumber;
 
 /// The tied components of one mirror.
 #[derive(Debug, Default)]
@@ -110,7 +111,7 @@ impl Structured {
         let of_mirrors =
             tied.chunk_by(|&a, &b| template.predecessors(a) == template.predecessors(b));
         let mut misses: Vec<_> = of_mirrors.map(ties_of).filter(|ties| ties.missed() > 0).collect();
-        misses.sort_unstable_by_key(|ties| ties.pieces[0]);
+        misses.sort_by_number(|ties| ties.pieces[0]);
         misses
     }
 }

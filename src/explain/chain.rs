@@ -1,6 +1,5 @@
 //! A large instance as its reflections along the order of the vertices.
 
-use std::collections::BTreeSet;
 use std::fmt::{Result, Write};
 
 use super::explanation::Explanation;
@@ -8,6 +7,7 @@ use super::names::runs;
 use super::svg::{
     AXIS_NAME, FAINT, MARGIN, MIRROR, MOVED, PRUNING, TOP, WIDTH, rectangle, shortened, text,
 };
+use crate::sort::SortByNumber;
 
 const MOST_ROWS: usize = 48;
 const ROW: f64 = 18.0;
@@ -85,7 +85,9 @@ impl Explanation<'_> {
             .pruning
             .iter()
             .map(|edge| edge.map(|end| self.middle(end) as u32));
-        let arcs = BTreeSet::from_iter(ends);
+        let mut arcs = Vec::from_iter(ends);
+        arcs.sort_by_number(|&[left, right]| u64::from(left) << 32 | u64::from(right));
+        arcs.dedup();
         let opacity = (12.0 / (arcs.len().min(MOST_ARCS) as f64).sqrt()).min(2.4) / 3.0;
         writeln!(out, r#"<g fill="none" stroke="{PRUNING}" stroke-opacity="{opacity:.2}">"#)?;
         for [a, b] in arcs.iter().step_by(arcs.len().div_ceil(MOST_ARCS).max(1)) {

@@ -225,13 +225,11 @@ impl<R: Read> Members<R> {
 
     /// The member's only chunk, or else it becomes the current one.
     fn start(&mut self, name: &str, body: Body<R>, origin: Arc<Origin>) -> Option<Content> {
-        let is_wanted = origin.is_wanted();
         let is_hidden = origin.is_found && is_hidden(name);
         let split = |source| Splitter::new(source, origin, EVERYTHING, self.most_instances);
         self.current = Some(match body {
             Body::CutShort(fault) => return Some(Content::Fault(fault)),
             Body::Unwanted => return Some(Content::Unwanted),
-            _ if !is_wanted => return Some(Content::Unwanted),
             Body::Damaged(fault) => return Some(Content::Fault(fault)),
             _ if is_hidden => return Some(Content::Hidden),
             Body::NoFile(reason) => return Some(Content::Foreign(reason)),

@@ -17,6 +17,7 @@ use crate::count::Reflections;
 use crate::count::bounds::Branching;
 use crate::error::{Result, error};
 use crate::instance::Instance;
+use crate::sort::SortByNumber;
 
 /// Finds a realization of `instance`, and with it all the others.
 ///
@@ -201,7 +202,7 @@ impl Solver<'_> {
                 };
                 self.surveyor.face(shape, centres.iter().map(vote).collect());
             }
-            survey.shapes.sort_by_cached_key(|shape| count_d(centres, &shape.points));
+            survey.shapes.sort_by_number(|shape| count_d(centres, &shape.points) as u64);
             count_d(centres, &survey.shapes[0].points)
         };
         let wrong = make_l(&mut survey);

@@ -2,6 +2,7 @@
 
 use super::measure::squared_distance;
 use super::template::Template;
+use super::template::edge_key;
 use crate::bitset::Bitset;
 use crate::cancel;
 use crate::error::{Result, bail, error};
@@ -90,7 +91,7 @@ impl CellList {
                     lower = self.previous_in_cell[lower as usize];
                 }
             }
-            template.pruning[first..].sort_unstable_by_key(|edge| edge[0]);
+            template.pruning[first..].sort_unstable_by_key(edge_key);
             if template.pruning.len() > most_contacts {
                 let fault = error!(TooLarge, "over {most_contacts} pairs lie within {cutoff} Å");
                 return Err(fault.advise("lower the cutoff", "lower --cutoff"));

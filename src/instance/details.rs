@@ -7,6 +7,7 @@ use super::atom::{Atom, printable};
 use super::measure::{MAX_MAGNITUDE, check_bounds, check_length, edge_length};
 use super::template::Template;
 use crate::error::{Result, bail};
+use crate::sort::SortByNumber;
 
 /// A [`Template`] with what its source knows beside: an id, labels, atoms, lengths and points.
 #[derive(Clone, Debug, PartialEq)]
@@ -233,7 +234,7 @@ impl Instance {
     /// The vertices in the order of their labels, which is how coordinates are written.
     pub(crate) fn vertices_by_label(&self) -> Vec<u32> {
         let mut vertices: Vec<u32> = (0..self.template.n as u32).collect();
-        vertices.sort_by_key(|&vertex| self.label(vertex));
+        vertices.sort_by_number(|&vertex| self.label(vertex));
         vertices
     }
 

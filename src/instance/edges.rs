@@ -32,6 +32,13 @@ pub struct Link {
     pub row: u32,
 }
 
+impl Link {
+    #[inline]
+    fn key(&self) -> u64 {
+        u64::from(self.lower) << 32 | u64::from(self.row)
+    }
+}
+
 /// In [`EdgeList::renumber`], a vertex that goes.
 pub const GONE: u32 = u32::MAX;
 
@@ -123,8 +130,7 @@ impl EdgeList {
         for upper in 0..self.n {
             let links = &mut self.below[upper];
             if !links.is_sorted_by(|a, b| a.lower < b.lower) {
-                links
-                    .sort_unstable_by_key(|link| u64::from(link.lower) << 32 | u64::from(link.row));
+                links.sort_unstable_by_key(Link::key);
                 repeats |= links.windows(2).any(|pair| pair[0].lower == pair[1].lower);
             }
             if let Some(&Link { row, .. }) =
@@ -217,7 +223,7 @@ impl EdgeList {
         });
         self.spare.fill(n, moved.filter(|&(upper, _)| upper != GONE));
         std::mem::swap(&mut self.below, &mut self.spare);
-        (0..n).for_each(|vertex| self.below[vertex].sort_unstable_by_key(|link| link.lower));
+        (0..n).for_each(|vertex| self.below[vertex].sort_unstable_by_key(Link::key));
         self.n = n;
     }
 

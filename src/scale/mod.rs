@@ -27,6 +27,7 @@ use crate::count::Method;
 use crate::format::Format;
 use crate::format::csv::{push_format, push_text};
 use crate::generate::{Family, Pruning, Recipe};
+use crate::sort::SortByNumber;
 
 const HEADER: &str = "family,k,pruning,method,threads,n,repeat,instances,seconds,seconds_per_instance,peak_bytes,status,message,instance_bytes\n";
 
@@ -93,7 +94,7 @@ impl Study {
         output: Output,
     ) -> RunResult<Report> {
         let mut sizes = self.sizes.clone();
-        sizes.sort_unstable();
+        sizes.sort_by_number(|&n| n as u64);
         sizes.dedup();
         let mut report = Report { series: self.series(&sizes)? };
         let folder = tempfile::tempdir().map_err(RunError::writing("a temporary folder"))?;

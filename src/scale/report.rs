@@ -2,6 +2,7 @@
 
 use super::trial::{Contender, Measurement};
 use crate::generate::Recipe;
+use crate::sort::SortByNumber;
 use crate::statistics::Estimate;
 
 const FITS_HEADER: &str = "family,k,pruning,method,threads,n_from,n_to,time_exponent,memory_exponent,\
@@ -71,7 +72,7 @@ impl Series {
     pub fn spreads(&self, measure: Measure) -> Vec<(f64, [f64; 3])> {
         let spread = |runs: &[(f64, f64)]| {
             let mut values = Vec::from_iter(runs.iter().map(|run| run.1));
-            values.sort_by(f64::total_cmp);
+            values.sort_by_real(|&value| value);
             let last = values.len() - 1;
             (
                 runs[0].0,

@@ -9,6 +9,7 @@ use super::report::CensusReport;
 use crate::batch::summary::Summary;
 use crate::generate::{Pruning, Recipe};
 use crate::plot::{self, Area, Drawn, FONT, Key, Pen};
+use crate::sort::SortByNumber;
 use crate::statistics::Estimate;
 
 const PANEL: (u32, u32) = (350, 340);
@@ -193,7 +194,7 @@ impl CensusReport {
         }
         for line in &mut lines {
             line.points.retain(|point| point.0.is_finite());
-            line.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            line.points.sort_by_real(|point| point.0);
         }
         lines
     }

@@ -14,6 +14,7 @@ use crate::gf2::slabs::Word;
 use crate::instance::Template;
 use crate::limits::MAX_SPARSE_BYTES;
 use crate::parallel;
+use crate::sort::SortByNumber;
 
 /// The slabs in a strip. A row of M probes one vertex, and a row of V the two ends of its edge.
 const M_SLABS: usize = PROBE_WORDS;
@@ -109,7 +110,7 @@ fn fill(
     };
     let filled = parallel::reduce(closures, &work, &|a, b| a.into_iter().chain(b).collect());
     let mut filled = filled.into_iter().collect::<Result<Vec<_>>>()?;
-    filled.sort_unstable_by_key(|&(strip, _)| strip);
+    filled.sort_by_number(|&(strip, _)| strip as u64);
     Ok(filled.into_iter().map(|(_, words)| words).collect())
 }
 

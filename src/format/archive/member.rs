@@ -22,9 +22,8 @@ pub enum Body<R: Read> {
     Streamed(Source<R>),
     /// What a folder would skip too, such as a device, with the reason.
     NoFile(Error),
-    /// It was left out, and so not read.
+    /// The patterns leave it out.
     Unwanted,
-    /// It gets a row, unless it was left out.
     Damaged(Error),
     /// The archive breaks off within it, which always gets a row.
     CutShort(Error),

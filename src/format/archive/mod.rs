@@ -49,12 +49,19 @@ impl<R: Read> Archive<R> {
         }
     }
 
-    /// An error is damage between members. One that is not wanted may be left unread.
+    /// An error is damage between members.
     pub fn next(&mut self, is_wanted: impl FnOnce(&str) -> bool) -> Option<Result<Member<R>>> {
-        match self {
+        let mut next = match self {
             Self::Tar(members) => members.next(),
             Self::Zip(members) => members.next(),
-            Self::Database(members) => members.next(is_wanted),
+            Self::Database(members) => return members.next(is_wanted),
+        };
+        if let Some(Ok(Member { name, body })) = &mut next
+            && !matches!(body, Body::CutShort(_))
+            && !is_wanted(name)
+        {
+            *body = Body::Unwanted;
         }
+        next
     }
 }

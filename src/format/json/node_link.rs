@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use compact_str::CompactString;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -126,7 +126,8 @@ impl<'a> NodeLink<'a> {
             }
         }
         let numbers: Option<Vec<_>> = ids.iter().map(whole_of).collect();
-        let distinct = numbers.filter(|numbers| BTreeSet::from_iter(numbers).len() == ids.len());
+        let distinct =
+            numbers.filter(|numbers| HashSet::<&i64>::from_iter(numbers).len() == ids.len());
         let labels = distinct.unwrap_or_else(|| {
             atoms.resize(ids.len(), Atom::default());
             atoms.iter_mut().zip(&ids).for_each(|(atom, id)| atom.parts[0] = text_of(id));

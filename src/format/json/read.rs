@@ -14,7 +14,7 @@ use crate::format::text::trim;
 use crate::instance::edges::EdgeList;
 use crate::instance::{Graph, Instance, Stated, Template, check_bounds};
 use crate::limits::check_shape;
-use crate::simd::vectorized;
+use crate::sort::SortByNumber;
 
 /// The characters of serde's message that are kept, since it may quote a value of any length.
 const LONGEST_CAUSE: usize = 200;
@@ -37,8 +37,7 @@ impl JsonReader {
         with_geometry: bool,
         graph: &mut Graph,
     ) -> Result<()> {
-        let scanned = vectorized!(self.scanner.scan(record, with_geometry, graph));
-        if scanned.is_some() {
+        if self.scanner.scan(record, with_geometry, graph).is_some() {
             return Ok(());
         }
         graph.clear();
@@ -134,7 +133,7 @@ impl JsonReader {
     fn collect_sets(&mut self, k: usize, n: usize, template: &mut Template) -> Result<()> {
         let Parsed { sets, members, .. } = &mut self.parsed;
         sets.retain(|&(owner, start, end)| start < end || !(1..=k as i64).contains(&owner));
-        sets.sort_unstable();
+        sets.sort_by_number(|&(owner, ..)| owner);
         template.reset(k, n);
         let mut next = k as i64 + 1;
         for &(owner, start, end) in sets.iter() {

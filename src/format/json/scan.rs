@@ -9,7 +9,6 @@ use super::vertices::{edge, edges, ordered, sets};
 use crate::instance::template::edge_key;
 use crate::instance::{Graph, Instance, Stated};
 use crate::limits::check_shape;
-use crate::simd::unrolled;
 
 /// After a record, this lets its last lists be read as fast as the others.
 pub const PADDING: [u8; WINDOW + 8] = [b' '; WINDOW + 8];
@@ -28,7 +27,6 @@ pub struct Scanner {
 impl Scanner {
     /// Fills the empty `graph`, or leaves anything in it. Lengths and points are checked, but kept
     /// only `with_geometry`.
-    #[inline(always)]
     pub fn scan(&mut self, record: &[u8], with_geometry: bool, graph: &mut Graph) -> Option<()> {
         let colon = record.iter().position(|&byte| byte == b':')?;
         match record.get(colon + 1) {
@@ -38,7 +36,6 @@ impl Scanner {
         self.finish(with_geometry, graph)
     }
 
-    #[inline(always)]
     fn object<const S: usize>(
         &mut self,
         mut cursor: Cursor<S>,
@@ -51,25 +48,20 @@ impl Scanner {
         self.edges.clear();
         self.distances.clear();
         let mut seen = 0u32;
-        cursor.items(
-            *b"{}",
-            #[inline(always)]
-            |cursor| {
-                let name = cursor.string()?;
-                cursor.mark(b':')?;
-                let Some(key) = Key::of(name) else {
-                    return if name == b"nodes" { None } else { self.skip(cursor) };
-                };
-                let bit = 1 << key as u32;
-                (seen & bit == 0).then(|| seen |= bit)?;
-                self.value(key, cursor, with_geometry, &mut graph.instance)
-            },
-        )?;
+        cursor.items(*b"{}", |cursor| {
+            let name = cursor.string()?;
+            cursor.mark(b':')?;
+            let Some(key) = Key::of(name) else {
+                return if name == b"nodes" { None } else { self.skip(cursor) };
+            };
+            let bit = 1 << key as u32;
+            (seen & bit == 0).then(|| seen |= bit)?;
+            self.value(key, cursor, with_geometry, &mut graph.instance)
+        })?;
         (cursor.0 == PADDING || matches!(cursor.0.trim_ascii_end(), b"" | b",")).then_some(())
     }
 
     /// Holds the values to each other.
-    #[inline(always)]
     fn finish(&self, with_geometry: bool, graph: &mut Graph) -> Option<()> {
         let (k, n) = check_shape(self.k as u64, self.n as u64).ok()?;
         let all = self.edges.iter().chain(self.distances.iter().map(|(ends, _)| ends));
@@ -98,7 +90,6 @@ impl Scanner {
         Some(())
     }
 
-    #[inline(always)]
     fn value<const S: usize>(
         &mut self,
         key: Key,
@@ -119,46 +110,34 @@ impl Scanner {
                 // Memory follows the text, whatever n says.
                 (k * (n - k) < cursor.0.len()).then(|| instance.template.reset(k, n))?;
                 self.has_sets = true;
-                unrolled!(k, |k| sets(k, cursor, &mut instance.template))?;
+                sets(cursor, &mut instance.template)?;
             }
             Key::PruningEdge => self.edges.push(edge(cursor)?),
             Key::PruningEdges | Key::BaseEdges | Key::Edges => edges(cursor, &mut self.edges)?,
-            Key::Distances => cursor.items(
-                *b"{}",
-                #[inline(always)]
-                |cursor| {
-                    cursor.byte(b'"')?;
-                    let first = cursor.count()? - 1;
-                    cursor.byte(b'-')?;
-                    let ends = ordered([first, cursor.count()? - 1])?;
-                    cursor.byte(b'"')?;
-                    cursor.mark(b':')?;
-                    let length = cursor.real(with_geometry)?;
-                    length.is_sign_positive().then(|| self.distances.push((ends, length)))
-                },
-            )?,
-            Key::Points => cursor.items(
-                *b"[]",
-                #[inline(always)]
-                |cursor| {
-                    let before = instance.points.len();
-                    let points = &mut instance.points;
-                    cursor.items(
-                        *b"[]",
-                        #[inline(always)]
-                        |cursor| cursor.real(with_geometry).map(|x| points.push(x)),
-                    )?;
-                    let width = points.len() - before;
-                    (*self.point_width.get_or_insert(width) == width).then_some(())
-                },
-            )?,
+            Key::Distances => cursor.items(*b"{}", |cursor| {
+                cursor.byte(b'"')?;
+                let first = cursor.count()? - 1;
+                cursor.byte(b'-')?;
+                let ends = ordered([first, cursor.count()? - 1])?;
+                cursor.byte(b'"')?;
+                cursor.mark(b':')?;
+                let length = cursor.real(with_geometry)?;
+                length.is_sign_positive().then(|| self.distances.push((ends, length)))
+            })?,
+            Key::Points => cursor.items(*b"[]", |cursor| {
+                let before = instance.points.len();
+                let points = &mut instance.points;
+                cursor
+                    .items(*b"[]", |cursor| cursor.real(with_geometry).map(|x| points.push(x)))?;
+                let width = points.len() - before;
+                (*self.point_width.get_or_insert(width) == width).then_some(())
+            })?,
             Key::Labels | Key::Atoms => return None,
         }
         Some(())
     }
 
     /// Passes a value of no use. The longest in published files are further lists of edges.
-    #[inline(always)]
     fn skip<const S: usize>(&mut self, cursor: &mut Cursor<S>) -> Option<()> {
         let before = self.edges.len();
         let passed = edges(cursor, &mut self.edges);
@@ -170,7 +149,6 @@ impl Scanner {
     }
 
     /// Adds the pruning edges and the lengths to the predecessors.
-    #[inline(always)]
     fn complete(&self, Instance { template, lengths, .. }: &mut Instance) -> Option<()> {
         template.pruning.extend(&self.edges);
         template.pruning.extend(self.distances.iter().map(|(ends, _)| ends));

@@ -3,13 +3,19 @@
 use super::cursor::Cursor;
 use super::short::ShortList;
 use crate::instance::Template;
+use crate::simd::{unrolled, vectorized};
 
 /// In place of a predecessor, until its set has been read.
 const UNSET: u32 = u32::MAX;
 
-/// One set for each vertex past the seed, in any order. `k` is K, as a constant where it can be.
+/// One set for each vertex past the seed, in any order.
+#[inline(never)]
+pub fn sets<const S: usize>(cursor: &mut Cursor<S>, template: &mut Template) -> Option<()> {
+    vectorized!(unrolled!(template.k, |k| sets_of_size(k, cursor, template)))
+}
+
 #[inline(always)]
-pub fn sets<const S: usize>(
+fn sets_of_size<const S: usize>(
     k: usize,
     outer: &mut Cursor<S>,
     template: &mut Template,
@@ -84,14 +90,16 @@ pub fn ordered([a, b]: [u32; 2]) -> Option<[u32; 2]> {
     (a != b).then_some([a.min(b), a.max(b)])
 }
 
-#[inline(always)]
+#[inline(never)]
 pub fn edges<const S: usize>(outer: &mut Cursor<S>, edges: &mut Vec<[u32; 2]>) -> Option<()> {
-    let mut cursor = *outer;
-    cursor.items(
-        *b"[]",
-        #[inline(always)]
-        |cursor| edge(cursor).map(|ends| edges.push(ends)),
-    )?;
-    *outer = cursor;
-    Some(())
+    vectorized!({
+        let mut cursor = *outer;
+        cursor.items(
+            *b"[]",
+            #[inline(always)]
+            |cursor| edge(cursor).map(|ends| edges.push(ends)),
+        )?;
+        *outer = cursor;
+        Some(())
+    })
 }

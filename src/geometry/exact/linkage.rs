@@ -29,6 +29,8 @@ pub struct Bar {
     pub ends: [u32; 2],
     pub length: f64,
     pub weight: f64,
+    /// The number of its loop.
+    pub owner: usize,
 }
 
 #[derive(Default)]
@@ -43,8 +45,10 @@ pub struct Linkage {
 }
 
 impl Linkage {
-    pub fn misses(&self) -> impl DoubleEndedIterator<Item = f64> {
-        self.bars.iter().zip(self.ends.chunks_exact(2 * self.k)).map(|(bar, ends)| bar.miss(ends))
+    /// Those of one loop's bars.
+    pub fn misses(&self, owner: usize) -> impl Iterator<Item = f64> {
+        let bars = self.bars.iter().zip(self.ends.chunks_exact(2 * self.k));
+        bars.filter(move |(bar, _)| bar.owner == owner).map(|(bar, ends)| bar.miss(ends))
     }
 
     /// Cools from `temperature`. `scale` is the typical length.
@@ -161,10 +165,10 @@ mod tests {
                 linkage.mirrors.extend(frame.origin().iter().chain(frame.normal()));
             }
             for ends in [[0, 39], [7, 30], [20, 36]] {
-                linkage.bars.push(Bar { ends, length: 4.0, weight: 1.0 });
+                linkage.bars.push(Bar { ends, length: 4.0, weight: 1.0, owner: 0 });
                 linkage.ends.extend(ends.iter().flat_map(|&end| point(&points, k, end)));
             }
-            let total = |linkage: &Linkage| linkage.misses().map(f64::abs).sum::<f64>();
+            let total = |linkage: &Linkage| linkage.misses(0).map(f64::abs).sum::<f64>();
             let before = total(&linkage);
             linkage.anneal(2.0, 20_000, 1.0, &Meter::new(u64::MAX), &mut random).unwrap();
 
@@ -173,7 +177,7 @@ mod tests {
                 let moved = points.chunks_exact_mut(k).skip(joint.hinge as usize);
                 moved.for_each(|own| reflect(own, frame.origin(), frame.normal()));
             }
-            for (bar, miss) in linkage.bars.iter().zip(linkage.misses()) {
+            for (bar, miss) in linkage.bars.iter().zip(linkage.misses(0)) {
                 assert!((edge_length(&points, k, bar.ends) - 4.0 - miss).abs() < 1e-8, "K = {k}");
             }
             assert!(total(&linkage) < before / 2.0, "K = {k}");

@@ -16,6 +16,7 @@ use crate::geometry::meter::{Meter, OutOfBudget};
 use crate::geometry::settings::loops::*;
 use crate::instance::point;
 use crate::random::Random;
+use crate::sort::SortByNumber;
 
 /// The cheapest edge that waits, and those that add few hinges to it.
 #[derive(Default)]
@@ -116,11 +117,13 @@ impl Loops<'_> {
     fn bring_near(&mut self, last: usize) -> Result<(), Stop> {
         let mut tries = vec![0usize; last + 1];
         let mut is_hopeless = true;
-        while let Some(open) = (0..=last).find(|&number| !self.is_near(number)) {
+        // A try disturbs no loop before those that it anneals.
+        let mut first = last;
+        while let Some(open) = (first..=last).find(|&number| !self.is_near(number)) {
             tries[open] += 1;
             let spanned = &self.all[open].spanned;
             let helper = spanned.get(self.random.below(spanned.len()));
-            let first =
+            first =
                 helper.filter(|_| tries[open].is_multiple_of(HELP_PERIOD)).map_or(open, |&it| it);
             let most_far_tries = FAR_TRIES * if helper.is_some() { HELP_PERIOD } else { 1 };
             is_hopeless &= self.anneal(first, open, tries[open])? > FAR * self.problem.scale;
@@ -137,9 +140,7 @@ impl Loops<'_> {
         let Problem { template, scale, .. } = *self.problem;
         let mut linkage = self.linkage(first, open);
         self.meter.charge(linkage.mirrors.len() * template.k + open)?;
-        let [own, later] = [first, open].map(|number| self.all[number].edges.len());
-        let open_miss = |linkage: &Linkage| root_mean_square(linkage.misses().rev().take(later));
-        let before = open_miss(&linkage);
+        let before = root_mean_square(linkage.misses(open));
 
         let is_fresh = tries % RESTART_PERIOD == 1;
         let is_warm = first == open && !is_fresh && self.random.between(0.0, 1.0) < WARM_CHANCE;
@@ -154,9 +155,8 @@ impl Loops<'_> {
 
         // What closes easily should leave little to least squares.
         let leniency = (tries as f64 / TRIES_TO_FULL_LENIENCY).sqrt().min(1.0);
-        let is_near =
-            root_mean_square(linkage.misses().take(own)) <= leniency * self.all[first].near;
-        let after = open_miss(&linkage);
+        let is_near = root_mean_square(linkage.misses(first)) <= leniency * self.all[first].near;
+        let after = root_mean_square(linkage.misses(open));
         let is_better =
             is_fresh || after <= before * (1.0 + ACCEPTED_RISE * self.random.exponential());
         let is_kept = match first == open {
@@ -178,7 +178,7 @@ impl Loops<'_> {
         let points = &self.build.points;
         let start = |vertex: u32| self.subtrees[vertex as usize].start;
         let mut hinges = [first, open].map(|number| &self.all[number].hinges[..]).concat();
-        hinges.sort_unstable_by_key(|&hinge| start(hinge));
+        hinges.sort_by_number(|&hinge| start(hinge));
         hinges.dedup();
         let mut linkage = Linkage { k: template.k, ..Linkage::default() };
         let mut frame = Frame::default();
@@ -188,10 +188,10 @@ impl Loops<'_> {
             frame.span(points, template.k, template.predecessors(hinge));
             linkage.mirrors.extend(frame.origin().iter().chain(frame.normal()));
         }
-        let later = self.all[first..=open].iter().filter(|it| it.spanned.contains(&first));
-        for (own, weight) in once((&self.all[first], 1.0)).chain(later.zip(repeat(LATER_WEIGHT))) {
-            for &(edge, length) in &own.edges {
-                linkage.bars.push(Bar { ends: edge.map(start), length, weight });
+        let later = (first..=open).filter(|&number| self.all[number].spanned.contains(&first));
+        for (owner, weight) in once((first, 1.0)).chain(later.zip(repeat(LATER_WEIGHT))) {
+            for &(edge, length) in &self.all[owner].edges {
+                linkage.bars.push(Bar { ends: edge.map(start), length, weight, owner });
                 linkage.ends.extend(edge.iter().flat_map(|&end| point(points, template.k, end)));
             }
         }

@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::format::structure::name::Name;
 use crate::format::structure::sites::{Site, Sites};
 use crate::instance::squared_distance;
+use crate::sort::SortByNumber;
 
 /// The fragments of one molecule.
 struct Strand<'a> {
@@ -37,7 +38,7 @@ pub fn bridge(
         }
     }
     let molecule = |piece: &Fragment| sites[piece.first].molecule;
-    pieces.sort_by_key(|piece| molecule(piece));
+    pieces.sort_by_number(|piece| molecule(piece));
     let bridges = Bridges { sites, broken };
     for pieces in pieces.chunk_by(|a, b| molecule(a) == molecule(b)) {
         for Strand { pieces, .. } in bridges.strands(pieces, grid)? {
@@ -46,7 +47,7 @@ pub fn bridge(
             joined.push(first, in_order.flat_map(|piece| broken.of(piece)).copied());
         }
     }
-    joined.list.sort_by_key(|fragment| fragment.first);
+    joined.list.sort_by_number(|fragment| fragment.first);
     Ok(())
 }
 
@@ -107,7 +108,7 @@ impl<'a> Bridges<'a> {
     /// is numbered out of order, and a modified residue may be listed out of order.
     fn in_order(&self, listed: Vec<&'a Fragment>) -> Vec<&'a Fragment> {
         let mut numbered = listed.clone();
-        numbered.sort_by_cached_key(|piece| self.start(piece));
+        numbered.sort_by_number(|piece| self.start(piece).unwrap_or(i64::MIN));
         let total = |pieces: &[&Fragment]| -> f64 {
             pieces.windows(2).map(|pair| self.gap(pair[0], pair[1])).sum()
         };

@@ -10,6 +10,7 @@ mod residues;
 use super::sites::{Site, Sites};
 use crate::error::Result;
 use crate::format::options::ReadOptions;
+use crate::sort::SortByNumber;
 use alternates::Alternates;
 use grid::Grid;
 use links::{Fragments, Links};
@@ -42,9 +43,9 @@ impl Backbones {
             bridges::bridge(sites, &self.fragments, &self.grid, &mut self.joined)?;
             std::mem::swap(&mut self.fragments, &mut self.joined);
         }
-        self.fragments.list.sort_by_key(|fragment| {
+        self.fragments.list.sort_by_number(|fragment| {
             let chain = sites.chain_of(&sites[fragment.first]);
-            (sites.chains[chain as usize].start, chain)
+            (sites.chains[chain as usize].start as u64) << 32 | u64::from(chain)
         });
         Ok(())
     }

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::format::structure::name::Name;
 use crate::format::structure::repeat::MOST_ATOMS;
 use crate::format::structure::sites::{Site, Sites};
+use crate::sort::SortByNumber;
 
 #[derive(Clone, Copy)]
 pub struct Residue {
@@ -71,12 +72,12 @@ impl Residues {
         if leftovers.len() >= self.slots {
             self.is_taken.clear();
             self.is_taken.resize(sites.list.len(), false);
-            self.search(sites, &mut leftovers, grid, |site| site.molecule)?;
+            self.search(sites, &mut leftovers, grid, &|site| site.molecule)?;
             // What passes for a segment id may be anything, and differ from atom to atom.
-            self.search(sites, &mut leftovers, grid, |site| sites.chain_of(site))?;
+            self.search(sites, &mut leftovers, grid, &|site| sites.chain_of(site))?;
         }
         if self.list.len() > in_place {
-            self.list.sort_by_key(|residue| residue.first);
+            self.list.sort_by_number(|residue| residue.first);
         }
         self.leftovers = leftovers;
         Ok(())
@@ -111,7 +112,7 @@ impl Residues {
         sites: &Sites,
         leftovers: &mut Vec<u32>,
         grid: &mut Grid,
-        scope: impl Fn(&Site) -> u32,
+        scope: &dyn Fn(&Site) -> u32,
     ) -> Result<()> {
         let key = |site: u32| (scope(&sites[site]), sites[site].number, sites[site].residue);
         let reach = (0..self.slots - 1).map(|step| sites.repeat.reach(step)).fold(1.0, f64::max);
