@@ -359,11 +359,15 @@ fn the_formula_depends_on_the_predecessors_and_on_one_graph_is_low_with_any() {
     let bare = Template::from_edges(2, &Vec::from_iter(twin_pieces().edges())).unwrap();
     assert!(count(&twin_pieces()).rank_formula_is_low() && !count(&bare).rank_formula_is_low());
 
-    let text = include_str!("../../data/always-low.jsonl");
-    let graph =
-        crate::Reader::from_bytes(text, &Default::default()).unwrap().next().unwrap().unwrap();
+    #[derive(serde::Deserialize)]
+    struct Shipped {
+        edges: Vec<[u32; 2]>,
+    }
+    let Shipped { edges } =
+        serde_json::from_str(include_str!("../../data/always-low.jsonl")).unwrap();
+    let graph = Template::from_edges(2, &edges).unwrap();
     let mut random = Random::new(32, 0);
-    let counts = (0..300).map(|_| dense(&reordered(&graph.template, &mut random)));
+    let counts = (0..300).map(|_| dense(&reordered(&graph, &mut random)));
     let both = counts.map(|count| (count.log2_count, count.ranks.unwrap().log2_rank_count()));
     assert_eq!(BTreeSet::from_iter(both), BTreeSet::from([(6, 4), (6, 5)]));
 }

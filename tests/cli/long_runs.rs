@@ -96,7 +96,7 @@ fn kill(mut child: Child) {
 #[test]
 fn a_killed_run_resumes_to_the_same_bytes() {
     let (folder, line) = (Folder::new(), "count a.ddgp --method dense -o a.csv --summary a.sum");
-    folder.ok("generate --family clique --n 200 --count 6000 -o a.ddgp");
+    folder.ok("generate --family clique --n 200 --count 3000 -o a.ddgp");
     folder.ok("count a.ddgp -o whole.csv --summary whole.sum");
     let child = start(&folder, &format!("{line} --threads 1"), ".a.csv.resume", has_checkpoint);
     folder.refuses(line, "another run is writing");

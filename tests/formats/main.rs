@@ -1,5 +1,6 @@
 //! The readers and writers, through the library.
 
+mod arrays;
 mod binary;
 mod callers;
 mod edges;
