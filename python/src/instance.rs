@@ -88,8 +88,9 @@ impl Ordered {
         let bounds = bounds.as_ref().map(values);
         let points = points.as_ref().map(values);
         let mut options = OrderOptions::new(k);
-        (options.orders, options.intervals, options.largest_part) =
-            (Orders::Any, Intervals::Keep, largest_part);
+        options.orders = Orders::Any;
+        options.intervals = Intervals::Keep;
+        options.largest_part = largest_part;
         if let Some(budget) = budget {
             options.budget = whole(budget).map_err(|error| about("order_budget", error, py))?;
         }

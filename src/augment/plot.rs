@@ -49,7 +49,9 @@ impl UniqueShare {
         let to = most + margin;
 
         let plural = if total == 1 { "" } else { "s" };
-        let noun = if self.has_others || total == 0 { "instance" } else { "backbone fragment" };
+        let are_fragments = !self.has_others && total > 0;
+        let noun = if are_fragments { "backbone fragment" } else { "instance" };
+        let unit = if are_fragments { " Å" } else { "" };
         let mut chart = ChartBuilder::on(root)
             .caption(format!("Unique at each cutoff, of {total} {noun}{plural}"), (FONT, 20))
             .margin(18)
@@ -57,7 +59,7 @@ impl UniqueShare {
             .y_label_area_size(56)
             .build_cartesian_2d(from..to, 0.0..100.0)?;
         plot::light(&mut chart.configure_mesh())
-            .x_desc("cutoff (Å for structures)")
+            .x_desc(if are_fragments { "cutoff, Å" } else { "cutoff" })
             .y_desc("share that is unique")
             .y_labels(6)
             .y_label_formatter(&|share| format!("{share:.0}%"))
@@ -71,7 +73,7 @@ impl UniqueShare {
         if let Some(&(median, _)) = steps.iter().find(|step| step.1 >= 50.0) {
             // Rounded up, so that the note is true as printed.
             let [median, most] = [median, most].map(|cutoff| (cutoff * 1e3).ceil() / 1e3);
-            let note = format!("half are unique at {median:.3}, and all at {most:.3}");
+            let note = format!("half are unique at {median:.3}{unit}, and all at {most:.3}{unit}");
             chart.draw_series([Text::new(note, (from + margin / 2.0, 95.0), (FONT, 15))])?;
         }
         Ok(())

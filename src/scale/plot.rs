@@ -6,10 +6,13 @@ use plotters::prelude::*;
 
 use super::report::{Measure, Report, Series};
 use crate::plot::{self, Area, Drawn, FONT, Key, Pen};
+use crate::sort::SortByNumber;
 
 const PANEL: (u32, u32) = (500, 400);
 /// The axes reach beyond the points by this factor.
 const MARGIN: f64 = 1.4;
+/// The share of the x axis that a digit takes.
+const LETTER_SHARE: f64 = 0.022;
 
 impl Report {
     /// A log-log plot of the medians and their spread, as SVG.
@@ -67,7 +70,9 @@ impl Report {
         };
         let all = self.series.iter().flat_map(|series| series.runs(measure));
         let failed = self.series.iter().flat_map(|series| &series.failure).map(|it| it.0 as f64);
-        let xs = around(all.clone().map(|run| run.0).chain(failed));
+        let sizes = all.clone().map(|run| run.0).chain(failed);
+        let xs = around(sizes.clone());
+        let ticks = spaced(sizes.collect(), &xs);
         let ys = around(all.map(|run| run.1));
         let mut chart = ChartBuilder::on(panel)
             .caption(title, (FONT, 20))
@@ -75,11 +80,10 @@ impl Report {
             .margin_right(28)
             .x_label_area_size(42)
             .y_label_area_size(64)
-            .build_cartesian_2d(xs.log_scale(), ys.clone().log_scale())?;
+            .build_cartesian_2d(xs.log_scale().with_key_points(ticks), ys.clone().log_scale())?;
         plot::light(&mut chart.configure_mesh())
             .x_desc("vertices, n")
-            .x_labels(8)
-            .x_label_formatter(&|&n| with_prefix(n, ""))
+            .x_label_formatter(&|n| n.to_string())
             .y_label_formatter(&|&y| with_prefix(y, unit))
             .draw()?;
         for (pen, series) in (0..).map(Pen).zip(&self.series) {
@@ -96,6 +100,14 @@ impl Report {
         }
         Ok(())
     }
+}
+
+/// Those of the `sizes` whose labels have room on the `axis`.
+fn spaced(mut sizes: Vec<f64>, axis: &Range<f64>) -> Vec<f64> {
+    let room = |n: f64| (axis.end / axis.start).powf(LETTER_SHARE * (2.0 + n.log10()));
+    sizes.sort_by_real(|&n| n);
+    sizes.dedup_by(|next, kept| *next < *kept * room(*next));
+    sizes
 }
 
 /// A range with room around `values`, which spans a power of ten at least.

@@ -27,6 +27,11 @@ use tempfile::TempDir;
 
 type Row = HashMap<String, String>;
 
+/// Under an emulator, `DDGP_LAUNCHER` is a script that starts it there.
+fn binary() -> PathBuf {
+    std::env::var_os("DDGP_LAUNCHER").map_or(env!("CARGO_BIN_EXE_ddgp").into(), PathBuf::from)
+}
+
 /// A scratch folder that starts with a copy of `data/`.
 struct Folder(TempDir);
 
@@ -60,7 +65,7 @@ impl Folder {
 
     /// `ddgp` with the words of `line` as its arguments.
     fn command(&self, line: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_ddgp"));
+        let mut command = Command::new(binary());
         command.args(line.split_whitespace()).current_dir(self.0.path());
         command
     }
@@ -81,9 +86,7 @@ impl Folder {
     fn shell(&self, script: &str, code: i32) -> Run {
         let script = format!("set -o pipefail; ddgp() {{ \"$DDGP\" \"$@\"; }}; {script}");
         let mut bash = Command::new("bash");
-        bash.args(["-c", &script])
-            .env("DDGP", env!("CARGO_BIN_EXE_ddgp"))
-            .current_dir(self.0.path());
+        bash.args(["-c", &script]).env("DDGP", binary()).current_dir(self.0.path());
         Run::expecting(bash.output().unwrap(), code)
     }
 

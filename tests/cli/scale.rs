@@ -30,7 +30,11 @@ fn a_method_stops_at_the_first_size_beyond_it() {
         "scale --n 10,5000,6000 --method dense,sparse --repeats 1 --count 1 --time-limit 1000";
     let run = folder.run(&format!("{line} --plot a.svg"), 1);
     assert_eq!(run.column("status"), ["ok", "too_large", "ok", "ok", "ok"]);
-    assert!(folder.text("a.svg").contains("dense: too_large at n = 5000"));
+    let svg = folder.text("a.svg");
+    assert!(svg.contains("dense: too_large at n = 5000"));
+    // The axis is marked at the sizes, where their labels have room.
+    let is_marked = |n| svg.lines().any(|line| line == n);
+    assert_eq!(["10", "5000", "6000"].map(is_marked), [true, true, false]);
 }
 
 #[test]
