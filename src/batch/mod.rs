@@ -56,6 +56,8 @@ pub use generate::generate;
 pub use options::{Progress, RunOptions, Shard, Wording};
 pub use output::Output;
 pub use pick::Pick;
+#[cfg(feature = "scale")]
+pub(crate) use pipeline::own_pool;
 pub use plan::Batch;
 pub use solve::{Solutions, SolveRequest, write_coordinates};
 pub use summary::{Bin, Summary};

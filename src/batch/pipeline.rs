@@ -231,7 +231,7 @@ pub fn run<J, W: Send, R: Results>(
 }
 
 /// `None` if the caller's pool will do.
-fn own_pool(threads: usize) -> RunResult<Option<rayon::ThreadPool>> {
+pub fn own_pool(threads: usize) -> RunResult<Option<rayon::ThreadPool>> {
     if rayon::current_thread_index().is_some()
         && [0, rayon::current_num_threads()].contains(&threads)
     {

@@ -8,7 +8,7 @@ use std::{fmt, fs};
 use serde::{Deserialize, Serialize};
 
 use crate::allocator::peak_during;
-use crate::batch::{Batch, CountOptions, Output, Pick, RunResult, Summary};
+use crate::batch::{Batch, CountOptions, Output, Pick, RunResult, Summary, own_pool};
 use crate::count::Method;
 use crate::error::Status;
 use crate::format::{Format, Writer};
@@ -91,6 +91,15 @@ impl Trial {
 
     /// Runs it in this process.
     pub fn run(&self) -> Measurement {
+        // Threads that start or end allocate when they please, so the same ones serve throughout.
+        match own_pool(self.threads) {
+            Ok(Some(pool)) => pool.install(|| self.run_in_this_pool()),
+            Ok(None) => self.run_in_this_pool(),
+            Err(error) => Measurement::failed(error),
+        }
+    }
+
+    fn run_in_this_pool(&self) -> Measurement {
         let start = Instant::now();
         let outcome = self.count(Batch::new([&self.input]));
         let seconds = start.elapsed().as_secs_f64();
@@ -130,6 +139,7 @@ impl Trial {
 
     fn instance_bytes(&self, position: u64) -> Option<u64> {
         let mut file = Batch::new([&self.input]);
+        file.run.threads = self.threads;
         file.read.orders = Orders::Any;
         let instance = file.pick_ordered(&Pick::Position(position)).ok()?;
         let seed_alone = Recipe::new(Family::Chain, instance.k(), instance.k()).ordered(0).ok()?;

@@ -38,6 +38,18 @@ fn a_method_stops_at_the_first_size_beyond_it() {
 }
 
 #[test]
+fn the_memory_of_a_small_instance_is_the_same_in_every_run() {
+    let folder = Folder::new();
+    let line = "scale --family glued --n 16,32 --method structured,sweep --repeats 3 --count 3";
+    let [first, second] = [(); 2].map(|()| folder.ok(line).column("instance_bytes"));
+    assert_eq!(first, second);
+    assert!(
+        first.iter().all(|cell| (50..20_000).contains(&cell.parse().unwrap_or(0))),
+        "{first:?}"
+    );
+}
+
+#[test]
 fn the_memory_of_a_linear_method_grows_as_n_and_that_of_the_matrices_faster() {
     let folder = Folder::new();
     folder.ok("scale --family glued --n 300,600,1200,2400 --method structured,sweep,dense --count 2 --repeats 2 --time-limit 1000 --fits fits.csv");
