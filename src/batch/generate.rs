@@ -47,6 +47,13 @@ pub fn generate(
     if count >= 1 << 63 {
         refuse!("{count} instances are more than can be numbered");
     }
+    if format == Format::DistanceList && options.shard.of(count).count() > 1 {
+        refuse!(
+            "a .nmr file holds one instance";
+            "write .ddgp or .jsonl, or ask for one",
+            "write .ddgp or .jsonl, or give --count 1"
+        );
+    }
     let series = Input::generated(&recipe.family.to_string(), recipe.clone(), count);
     let inputs = Inputs::of_series([series], options.shard);
     // Small enough for a job's text to fit in its parcel, lengths and all.

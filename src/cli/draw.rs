@@ -4,6 +4,7 @@ use clap::Args;
 
 use super::arguments::whole;
 use super::outcome::Stop;
+use super::report;
 use crate::{Family, Recipe};
 
 #[derive(Args)]
@@ -45,6 +46,9 @@ impl Draw {
         }
         if self.radius.is_some() && !families.contains(&Family::Sensor) {
             return Err(Stop::Call("--radius is for --family sensor".into()));
+        }
+        if self.max_span.is_some() && families.contains(&Family::Sensor) {
+            report::say("--max-span does not apply to --family sensor, whose edges go by --radius");
         }
         let mut recipe = Recipe::new(families[0], 0, 0);
         recipe.max_span = self.max_span;

@@ -40,6 +40,7 @@ pub struct Recipe {
     /// [`Family::Backbone`] and [`Family::Sensor`] take their edges from their points instead.
     pub pruning: Pruning,
     /// The largest difference between the ends of a pruning edge, or in [`Family::Random`] of any edge.
+    /// [`Family::Sensor`] does not use it.
     pub max_span: Option<usize>,
     /// The reach of a pruning edge in [`Family::Backbone`]; 5 Å by default.
     pub cutoff: f64,

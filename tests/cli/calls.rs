@@ -92,6 +92,7 @@ fn a_wrong_call_exits_2_and_says_why() {
         ("generate --family tree --n 9-4", "is empty"),
         ("generate --family backbone --k 2 --n 9", "has K = 3"),
         ("generate --family tree --n 9 -o a.ddgp.gz", "gzip"),
+        ("generate --family tree --n 9 --count 2 -o a.nmr", "or give --count 1"),
         ("convert examples.jsonl -o a.txt", ".ddgp, .jsonl or .nmr"),
         ("convert examples.jsonl -o a.nmr", "holds one instance"),
         ("solve examples.jsonl --coordinates a.txt", ".csv, .xyz, .pdb or .cif"),
@@ -106,6 +107,15 @@ fn a_wrong_call_exits_2_and_says_why() {
         folder.refuses(line, words);
     }
     assert!(!folder.path("a.nmr").exists() && !folder.path(".a.nmr.partial").exists());
+}
+
+#[test]
+fn a_span_that_the_family_does_not_use_is_remarked_on() {
+    let folder = Folder::new();
+    for (family, is_unused) in [("sensor", true), ("random", false)] {
+        let run = folder.ok(&format!("census --family {family} --n 20 --max-span 4"));
+        assert_eq!(run.stderr.contains("--max-span does not apply"), is_unused);
+    }
 }
 
 #[cfg(unix)]

@@ -318,7 +318,7 @@ fn verify_agrees_unless_the_lengths_are_special() {
     folder.ok("verify special.jsonl");
     let run = folder.run("verify special.jsonl --own-distances", 1);
     assert_eq!([run.column("status"), run.column("enumerated")], [["mismatch"], ["4"]]);
-    assert!(run.column("message")[0].contains("outside the predicted coset"));
+    assert!(run.column("message")[0].contains("no reflections of the first realization give"));
 
     folder.write("line.jsonl", r#"{"k":2,"n":4,"predecessor_sets":{"3":[1,2],"4":[1,2]},"points":[[0,0],[1,0],[2,0],[3,0]]}"#);
     assert_eq!(folder.run("verify line.jsonl --own-distances", 1).column("enumerated"), ["1"]);

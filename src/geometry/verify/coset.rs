@@ -46,8 +46,8 @@ impl Verification {
         (!self.agrees()).then(|| match (&self.outside_code, self.enumerated) {
             (Some(code), _) => error!(
                 Mismatch,
-                "the branch code {} lies outside the predicted coset, so the lengths are not generic at this \
-                 tolerance; {counts}",
+                "no reflections of the first realization give the branch code {}, so the lengths are not \
+                 generic at this tolerance; {counts}",
                 bits(code)
             ),
             (None, 0) => error!(Mismatch, "{counts}: no points meet the lengths as well as their digits promise"),
