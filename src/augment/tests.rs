@@ -3,6 +3,7 @@ use super::*;
 use crate::count::sweep::Sweep;
 use crate::instance::{edge_length, point, squared_distance};
 use crate::random::Random;
+use crate::sort::SortByNumber;
 use crate::testing::random_instance;
 use crate::{Cancel, Counter, Family, Instance, Method, Pruning, Recipe, Status, Template};
 
@@ -121,7 +122,7 @@ fn the_shortest_edges_are_those_of_trying_every_pair_in_turn() {
         instance.points.iter_mut().for_each(|x| *x = (*x * grid).round());
         let (template, at) = (&instance.template, |vertex| point(&instance.points, k, vertex));
         let mut pairs = absent_pairs(template);
-        pairs.sort_by_key(|&[a, b]| squared_distance(at(a), at(b)).to_bits());
+        pairs.sort_by_real(|&[a, b]| squared_distance(at(a), at(b)));
         let (mut kept, mut count) = (Vec::new(), count_with(template, &[]));
         for pair in pairs {
             kept.push(pair);

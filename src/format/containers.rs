@@ -8,12 +8,12 @@ use super::head::Head;
 pub const TAR_BLOCK: usize = 512;
 const TAR_CHECKSUM: Range<usize> = 148..156;
 
-pub static TAR: InputFormat = InputFormat {
+pub const TAR: InputFormat = InputFormat {
     extensions: &["tar", "tgz", "tbz2", "txz", "tzst"],
     ..InputFormat::new(test_tar, Reading::Archive(ArchiveKind::Tar))
 };
 
-pub static ZIP: InputFormat = InputFormat {
+pub const ZIP: InputFormat = InputFormat {
     extensions: &["zip"],
     ..InputFormat::new(test_zip, Reading::Archive(ArchiveKind::Zip))
 };

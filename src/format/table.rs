@@ -10,8 +10,9 @@ use super::source::Input;
 use super::{binary, containers, graph6, json, list, refused, structure};
 use crate::error::{Result, bail};
 
-/// In the order in which they are tried.
-static FORMATS: &[&InputFormat] = &[
+/// In the order in which they are tried. They are constants, since a static would have the unit tests
+/// compile every parser.
+const FORMATS: &[&InputFormat] = &[
     &binary::entry::FORMAT,
     &containers::ZIP,
     &containers::TAR,
@@ -33,8 +34,8 @@ static FORMATS: &[&InputFormat] = &[
     &list::tabular::FORMAT,
 ];
 
-static EMPTY: Reading = Reading::Skipped("is empty");
-static UNKNOWN: Reading =
+const EMPTY: Reading = Reading::Skipped("is empty");
+const UNKNOWN: Reading =
     Reading::Skipped("is neither text in UTF-8 or UTF-16 nor ddgp's binary format");
 
 /// How to read `input`: as the first format that it surely is in, or else as the first that it may

@@ -1,6 +1,7 @@
 use super::small::SmallTemplate;
 use super::*;
 use crate::count::count;
+use crate::instance::template::edge_key;
 use crate::instance::{Instance, edge_length};
 use crate::random::Random;
 
@@ -106,7 +107,7 @@ fn a_sensor_network_joins_exactly_the_near_points() {
         let instance = recipe.ordered(0).unwrap().0;
         let pairs = (0..instance.template.n as u32).flat_map(|b| (0..b).map(move |a| [a, b]));
         let mut edges = Vec::from_iter(instance.template.edges());
-        edges.sort_by_key(|&[a, b]| (b, a));
+        edges.sort_unstable_by_key(edge_key);
         assert!(
             edges
                 .into_iter()

@@ -16,14 +16,36 @@ struct Arrays {
     edges: Vec<[i64; 2]>,
 }
 
+/// A template that owes nothing to the generator. Mirrors repeat often, and pruning edges make them cliques.
+fn tangled(k: usize, n: usize, below: &mut dyn FnMut(usize) -> usize) -> Template {
+    let mut sets = vec![Vec::from_iter(0..k as u32)];
+    let mut edges = Vec::new();
+    for vertex in k + 1..n {
+        let mut set = sets[sets.len() - 1 - below(sets.len().min(5))].clone();
+        let recent = (vertex - 1 - below(vertex.min(4))) as u32;
+        if !set.contains(&recent) {
+            set[below(k)] = recent;
+            edges.extend(set.iter().filter(|&&it| it != recent).map(|&it| [it, recent]));
+        }
+        sets.push(set);
+    }
+    Template::new(k, &sets[..n - k], &edges).unwrap()
+}
+
 /// A template out of order, with repeated, implied and padding edges. One in four has a number changed.
 fn scrambled(ArrayShape { k, n, edges: listed }: ArrayShape, seed: u64) -> Arrays {
     let mut random = SplitMix64::seed_from_u64(seed);
     let mut below = |bound: usize| random.next_u64() as usize % bound;
-    let family = [Family::Chain, Family::Tree, Family::Clique, Family::Glued][below(4)];
-    let mut recipe = Recipe::new(family, k, n);
-    recipe.pruning = Pruning::Edges(below(n + 1));
-    let template = recipe.instance(seed).unwrap().into_template();
+    let template = match [Family::Chain, Family::Tree, Family::Clique, Family::Glued].get(below(6))
+    {
+        Some(&family) => {
+            let mut recipe = Recipe::new(family, k, n);
+            recipe.pruning = Pruning::Edges(below(n + 1));
+            recipe.max_span = (below(2) == 0).then(|| k + below(8));
+            recipe.instance(seed).unwrap().into_template()
+        }
+        None => tangled(k, n, &mut below),
+    };
 
     let members = (0..n as u32).flat_map(|vertex| template.predecessors(vertex));
     let mut sets = Vec::from_iter(members.map(|&member| i64::from(member)));

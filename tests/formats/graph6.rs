@@ -1,10 +1,10 @@
 use std::collections::BTreeSet;
 use std::io::{self, Read};
 
-use ddgp::{Instance, ReadOptions, Reader, Status};
+use ddgp::{Instance, ReadOptions, Status};
 
 use crate::text::encodings;
-use crate::{Draws, assert_fails, labelled_edges, only, options, read, read_with};
+use crate::{Draws, assert_fails, labelled_edges, only, options, piped, read, read_with};
 
 type Edges = BTreeSet<[i64; 2]>;
 
@@ -128,7 +128,7 @@ fn a_title_that_is_valid_graph6_is_still_a_title() {
     let list = only(read_with("Graphs\n7 8 1.5\n", &on_a_line()));
     assert_eq!(labelled_edges(&list), [[7, 8]].into());
     let slow = "Graphs\n".as_bytes().chain("7 8 1.5\n".as_bytes());
-    assert_eq!(only(Reader::from_reader(slow, &on_a_line()).unwrap().collect()).label(0), 7);
+    assert_eq!(only(piped(slow, &on_a_line()).collect()).label(0), 7);
 }
 
 #[test]
@@ -140,7 +140,7 @@ fn the_first_graph_of_a_stream_does_not_wait_for_the_second() {
         }
     }
     for line in ["Bw\n", ">>graph6<<D~{\n", ":CcKI\n"] {
-        let mut reader = Reader::from_reader(line.as_bytes().chain(Stalled), &on_a_line()).unwrap();
+        let mut reader = piped(line.as_bytes().chain(Stalled), &on_a_line());
         assert!(reader.read_into(&mut Instance::default()).unwrap());
     }
 }

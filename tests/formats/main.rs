@@ -18,6 +18,8 @@ mod refused;
 mod structures;
 mod text;
 
+use std::io::Read;
+
 use ddgp::{Error, Format, Instance, ReadOptions, Reader, Status, Writer};
 
 fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<Result<Instance, Error>> {
@@ -26,6 +28,11 @@ fn read_with(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Vec<Result<Insta
 
 fn read(bytes: impl AsRef<[u8]>) -> Vec<Result<Instance, Error>> {
     read_with(bytes, &ReadOptions::default())
+}
+
+/// Each type of stream compiles the whole reader again, so they are all boxed.
+fn piped(stream: impl Read + Send + 'static, options: &ReadOptions) -> Reader {
+    Reader::from_reader(Box::new(stream) as _, options).unwrap()
 }
 
 fn options(change: impl FnOnce(&mut ReadOptions)) -> ReadOptions {

@@ -7,7 +7,7 @@ use ddgp::{Reader, Status};
 use crate::folders::count;
 use crate::lists::{assert_is_the_chain, plain};
 use crate::structures::samples::{chain, mmcif};
-use crate::{assert_fails, only, read};
+use crate::{assert_fails, only, piped, read};
 
 /// Those that may follow comments of any length.
 const RESTRAINTS: [(&str, &str); 7] = [
@@ -72,8 +72,8 @@ fn each_form_is_named_also_in_a_folder() {
 fn a_form_is_named_below_long_comments_and_in_a_pipe() {
     for (text, name) in RESTRAINTS {
         assert_fails(&read("# a long preamble\n".repeat(1000) + text), Status::Unreadable, name);
-        let piped = Reader::from_reader(text.as_bytes(), &Default::default()).unwrap();
-        assert_fails(&Vec::from_iter(piped), Status::Unreadable, name);
+        let stream = piped(text.as_bytes(), &Default::default());
+        assert_fails(&Vec::from_iter(stream), Status::Unreadable, name);
     }
     let dimacs = "c a long preamble\n".repeat(1000) + "p tw 3 2\n1 2\n2 3\n";
     assert_fails(&read(dimacs), Status::Unreadable, "DIMACS");

@@ -10,14 +10,14 @@ use crate::format::entry::{Cut, InputFormat, Likeness, Reading, Share};
 use crate::format::head::{FURTHEST_BYTES, Head};
 use crate::format::source::Input;
 
-pub static FORMAT: InputFormat = InputFormat {
+pub const FORMAT: InputFormat = InputFormat {
     extensions: &["ddgp"],
     test_at_once: |start, _| start.starts_with(&MAGIC),
     ..InputFormat::new(test, READING)
 };
 
 /// A file that has lost its start, and has an intact block further on.
-pub static DAMAGED: InputFormat = InputFormat::new(test_damaged, READING);
+pub const DAMAGED: InputFormat = InputFormat::new(test_damaged, READING);
 
 const READING: Reading = Reading::InParts(|input, _, Share { window, most_instances }| {
     Ok(Box::new(Blocks::new(input, window, most_instances)))

@@ -13,7 +13,7 @@ use crate::format::head::{HEAD_BYTES, Head};
 use crate::format::origin::Origin;
 use crate::format::text::{is_comment, line_ending, trim};
 
-pub static FORMAT: InputFormat = InputFormat {
+pub const FORMAT: InputFormat = InputFormat {
     extensions: &["g6", "s6", "d6", "graph6", "sparse6"],
     test_at_once,
     ..InputFormat::new(

@@ -20,7 +20,7 @@ const LATER_LINES: usize = 4;
 /// How far to look for a key of ours if the first object has none.
 const LATER_BYTES: usize = 1 << 18;
 
-pub static FORMAT: InputFormat = InputFormat {
+pub const FORMAT: InputFormat = InputFormat {
     extensions: &["jsonl"],
     test_at_once,
     ..InputFormat::new(
@@ -29,7 +29,7 @@ pub static FORMAT: InputFormat = InputFormat {
     )
 };
 
-pub static OTHER_JSON: InputFormat = InputFormat::new(
+pub const OTHER_JSON: InputFormat = InputFormat::new(
     |head| if is_json(head.with_lines(1)) { Likeness::Perhaps } else { Likeness::No },
     Reading::Skipped("is JSON, but has none of an instance's keys, such as \"k\""),
 );

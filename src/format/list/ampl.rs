@@ -16,7 +16,7 @@ use crate::format::text::{
     strip_keyword, trim,
 };
 
-pub static FORMAT: InputFormat = InputFormat::new(
+pub const FORMAT: InputFormat = InputFormat::new(
     |head| is_ampl(head.text()).into(),
     Reading::text(|text, decoding| decode(decoding, None, |rows| read(&text.into_bytes(), rows))),
 );

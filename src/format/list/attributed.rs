@@ -19,7 +19,7 @@ use crate::format::lengths::Lengths;
 use crate::format::map::Document;
 use crate::format::text::{Line, Lines, check_no_zeros, is_blank, is_comment, name, quoted, trim};
 
-pub static FORMAT: InputFormat = InputFormat::new(
+pub const FORMAT: InputFormat = InputFormat::new(
     |head| is_attributed(head.text()).into(),
     Reading::Whole(WholeReading { is_text: true, decode, why_skipped: Some(why_skipped) }),
 );

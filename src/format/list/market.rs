@@ -12,7 +12,7 @@ use crate::format::text::{
 };
 use crate::limits::check_shape;
 
-pub static FORMAT: InputFormat = InputFormat {
+pub const FORMAT: InputFormat = InputFormat {
     extensions: &["mtx"],
     ..InputFormat::new(
         |head| is_market(head.text()).into(),

@@ -15,7 +15,7 @@ use crate::format::origin::Origin;
 use crate::format::source::Source;
 use crate::format::text::{Lines, check_no_zeros, quoted, strip_keyword, trim, words};
 
-pub static FORMAT: InputFormat = InputFormat {
+pub const FORMAT: InputFormat = InputFormat {
     extensions: &["mdf"],
     side_files: |path| distance_file(path).into_iter().collect(),
     ..InputFormat::new(|head| is_control_file(head.text()).into(), Reading::text(decode))

@@ -26,7 +26,7 @@ use crate::format::map::Document;
 use crate::format::text::{Fields, Line, Lines, check_no_zeros};
 use crate::instance::Atom;
 
-pub static FORMAT: InputFormat = InputFormat {
+pub const FORMAT: InputFormat = InputFormat {
     extensions: &["nmr", "edgelist"],
     ..InputFormat::new(
         |head| if head.is_text() { Likeness::Perhaps } else { Likeness::No },

@@ -12,7 +12,7 @@ use crate::format::map::Document;
 use crate::format::refused::restraints::has_star_marks;
 use crate::format::text::{check_no_zeros, contains, strip_keyword};
 
-pub static PDB: InputFormat = InputFormat {
+pub const PDB: InputFormat = InputFormat {
     extensions: &["pdb", "ent", "pqr"],
     ..InputFormat::new(
         test_pdb,
@@ -22,7 +22,7 @@ pub static PDB: InputFormat = InputFormat {
     )
 };
 
-pub static MMCIF: InputFormat = InputFormat {
+pub const MMCIF: InputFormat = InputFormat {
     extensions: &["cif", "mmcif"],
     ..InputFormat::new(
         test_mmcif,
@@ -32,7 +32,7 @@ pub static MMCIF: InputFormat = InputFormat {
     )
 };
 
-pub static BINARY_CIF: InputFormat = InputFormat {
+pub const BINARY_CIF: InputFormat = InputFormat {
     extensions: &["bcif"],
     ..InputFormat::new(
         |head| binary::is_binary_cif(head.start()).into(),
@@ -46,7 +46,7 @@ pub static BINARY_CIF: InputFormat = InputFormat {
     )
 };
 
-pub static FOLDCOMP: InputFormat = InputFormat {
+pub const FOLDCOMP: InputFormat = InputFormat {
     extensions: &["fcz"],
     ..InputFormat::new(
         |head| {
@@ -58,13 +58,13 @@ pub static FOLDCOMP: InputFormat = InputFormat {
     )
 };
 
-pub static FOLDCOMP_DATABASE: InputFormat = InputFormat {
+pub const FOLDCOMP_DATABASE: InputFormat = InputFormat {
     side_files: foldcomp::files::side_files,
     ..InputFormat::new(test_database, Reading::Archive(ArchiveKind::FoldcompDatabase))
 };
 
 /// Its columns of numbers would pass for a distance list.
-pub static FOLDCOMP_SIDE_FILE: InputFormat = InputFormat::new(
+pub const FOLDCOMP_SIDE_FILE: InputFormat = InputFormat::new(
     |head| match head.origin.depth {
         0 => foldcomp::files::database_of(&head.origin.path).is_some().into(),
         _ => (head.has_extension(&SIDE_EXTENSIONS) && head.start().starts_with(b"0\t")).into(),
