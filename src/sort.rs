@@ -1,10 +1,16 @@
 //! The sort for where its speed does not matter.
 //!
-//! Each closure that is given to one of the standard sorts compiles a whole sort of its own, and those
-//! would be a tenth of the build. All that come here share one.
+//! Each closure that is given to one of the standard sorts compiles a whole sort of its own, which
+//! lengthens the build. All that come here share one.
+
+/// Orders pairs by their first number, then their second.
+#[inline]
+pub fn pair_key([first, second]: [u32; 2]) -> u64 {
+    u64::from(first) << 32 | u64::from(second)
+}
 
 pub trait SortByNumber<T> {
-    /// It is stable, and allocates.
+    /// It is stable, and allocates unless the items are in order.
     fn sort_by_number<N: Into<i128>>(&mut self, key: impl FnMut(&T) -> N);
 
     /// The same, in the order of [`f64::total_cmp`].
@@ -18,7 +24,9 @@ pub trait SortByNumber<T> {
 
 impl<T> SortByNumber<T> for [T] {
     fn sort_by_number<N: Into<i128>>(&mut self, mut key: impl FnMut(&T) -> N) {
-        self.sort_by_cached_key(|item| key(item).into());
+        if !self.iter().map(|item| key(item).into()).is_sorted() {
+            self.sort_by_cached_key(|item| key(item).into());
+        }
     }
 }
 

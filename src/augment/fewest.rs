@@ -7,7 +7,7 @@
 use super::parts::{Leaf, Leaves, PartTree};
 use crate::forest::Forest;
 use crate::instance::Template;
-use crate::sort::SortByNumber;
+use crate::sort::{SortByNumber, pair_key};
 
 type LeafLink = [Leaf; 2];
 
@@ -21,7 +21,7 @@ pub fn fewest_edges(template: &Template, innermost: &[u32]) -> Vec<[u32; 2]> {
     }
     let edge = |[a, b]: LeafLink| [a.vertex.min(b.vertex), a.vertex.max(b.vertex)];
     let mut edges: Vec<_> = links.into_iter().map(edge).collect();
-    edges.sort_by_number(|&[lower, upper]| u64::from(lower) << 32 | u64::from(upper));
+    edges.sort_by_number(|&edge| pair_key(edge));
     edges
 }
 
@@ -42,7 +42,7 @@ fn connect_branches(links: &mut Vec<LeafLink>, nodes: usize) {
     let mut has_spare = vec![false; nodes];
     spare.iter().for_each(|&index| has_spare[group_of(index)] = true);
     let mut one_of_each: Vec<_> = needed.iter().map(|&index| (group_of(index), index)).collect();
-    one_of_each.sort_by_number(|&(group, _)| u64::from(!has_spare[group]) << 32 | group as u64);
+    one_of_each.sort_by_number(|&(group, _)| pair_key([!has_spare[group] as u32, group as u32]));
     one_of_each.dedup_by_key(|&mut (group, _)| group);
 
     let anchor = links[one_of_each[0].1][0];

@@ -7,6 +7,7 @@ use super::marks::{Context, FEEDS_KNOT};
 use crate::bitset::sift;
 use crate::buckets::Buckets;
 use crate::simd::unrolled;
+use crate::sort::pair_key;
 
 /// 2^64 over the golden ratio, for multiplicative hashing.
 const SCRAMBLE: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -75,7 +76,7 @@ impl Grouper {
                 let other = key(first);
                 match own.1.iter().zip(other.1).fold(own.0 == other.0, |all, (a, b)| all & (a == b))
                 {
-                    true => pairs.push(u64::from(first) << 32 | u64::from(root)),
+                    true => pairs.push(pair_key([first, root])),
                     false => left.push(root),
                 }
             },

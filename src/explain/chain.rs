@@ -7,7 +7,6 @@ use super::names::runs;
 use super::svg::{
     AXIS_NAME, FAINT, MARGIN, MIRROR, MOVED, PRUNING, TOP, WIDTH, rectangle, shortened, text,
 };
-use crate::sort::SortByNumber;
 
 const MOST_ROWS: usize = 48;
 const ROW: f64 = 18.0;
@@ -79,15 +78,18 @@ impl Explanation<'_> {
     }
 
     fn draw_pruning(&self, axis: f64, out: &mut String) -> Result {
-        let ends = self
-            .instance
-            .template
-            .pruning
-            .iter()
-            .map(|edge| edge.map(|end| self.middle(end) as u32));
-        let mut arcs = Vec::from_iter(ends);
-        arcs.sort_by_number(|&[left, right]| u64::from(left) << 32 | u64::from(right));
-        arcs.dedup();
+        // Edges between the same two pixels are one arc.
+        let mut is_joined = vec![[false; WIDTH as usize]; WIDTH as usize];
+        for edge in &self.instance.template.pruning {
+            let [left, right] = edge.map(|end| self.middle(end) as usize);
+            is_joined[left][right] = true;
+        }
+        let mut arcs = Vec::<[u32; 2]>::new();
+        for (left, row) in (0..).zip(&is_joined) {
+            arcs.extend(
+                (0..).zip(row).filter_map(|(right, is_arc)| is_arc.then_some([left, right])),
+            );
+        }
         let opacity = (12.0 / (arcs.len().min(MOST_ARCS) as f64).sqrt()).min(2.4) / 3.0;
         writeln!(out, r#"<g fill="none" stroke="{PRUNING}" stroke-opacity="{opacity:.2}">"#)?;
         for [a, b] in arcs.iter().step_by(arcs.len().div_ceil(MOST_ARCS).max(1)) {

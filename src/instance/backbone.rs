@@ -1,8 +1,7 @@
 //! From the points of a backbone to its template, by a search for the pairs in contact.
 
 use super::measure::squared_distance;
-use super::template::Template;
-use super::template::edge_key;
+use super::template::{Template, edge_key};
 use crate::bitset::Bitset;
 use crate::cancel;
 use crate::error::{Result, bail, error};

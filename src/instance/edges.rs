@@ -6,6 +6,7 @@ use super::details::Instance;
 use super::measure::{are_equal_to_rounding, median};
 use crate::buckets::Buckets;
 use crate::error::{Error, Result, error};
+use crate::sort::pair_key;
 
 #[derive(Clone, Debug, Default)]
 pub struct EdgeList {
@@ -35,7 +36,7 @@ pub struct Link {
 impl Link {
     #[inline]
     fn key(&self) -> u64 {
-        u64::from(self.lower) << 32 | u64::from(self.row)
+        pair_key([self.lower, self.row])
     }
 }
 

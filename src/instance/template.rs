@@ -3,6 +3,7 @@
 use super::small_edges::SmallEdges;
 use crate::limits::MAX_K;
 use crate::simd::{unrolled, vectorized};
+use crate::sort::pair_key;
 
 /// A graph with a K-lateration order whose predecessor sets are cliques.
 ///
@@ -35,7 +36,7 @@ impl PartialEq for Template {
 /// Orders edges by upper end, then lower end: the order in which lateration can check them.
 #[inline]
 pub(crate) fn edge_key(&[lower, upper]: &[u32; 2]) -> u64 {
-    u64::from(upper) << 32 | u64::from(lower)
+    pair_key([upper, lower])
 }
 
 impl Template {

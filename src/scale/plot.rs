@@ -12,7 +12,7 @@ const PANEL: (u32, u32) = (500, 400);
 /// The axes reach beyond the points by this factor.
 const MARGIN: f64 = 1.4;
 /// The share of the x axis that a digit takes.
-const LETTER_SHARE: f64 = 0.022;
+const DIGIT_SHARE: f64 = 0.022;
 
 impl Report {
     /// A log-log plot of the medians and their spread, as SVG.
@@ -104,7 +104,7 @@ impl Report {
 
 /// Those of the `sizes` whose labels have room on the `axis`.
 fn spaced(mut sizes: Vec<f64>, axis: &Range<f64>) -> Vec<f64> {
-    let room = |n: f64| (axis.end / axis.start).powf(LETTER_SHARE * (2.0 + n.log10()));
+    let room = |n: f64| (axis.end / axis.start).powf(DIGIT_SHARE * (2.0 + n.log10()));
     sizes.sort_by_real(|&n| n);
     sizes.dedup_by(|next, kept| *next < *kept * room(*next));
     sizes
@@ -121,5 +121,5 @@ fn around(values: impl Iterator<Item = f64> + Clone) -> Range<f64> {
 fn with_prefix(value: f64, unit: &str) -> String {
     let thousands = ((value.log10() + 1e-9) / 3.0).floor().clamp(-3.0, 4.0);
     let prefix = ["n", "µ", "m", "", "k", "M", "G", "T"][(thousands + 3.0) as usize];
-    format!("{:.0} {prefix}{unit}", value / 1000f64.powf(thousands)).trim_end().into()
+    format!("{:.0} {prefix}{unit}", value / 1000f64.powf(thousands))
 }

@@ -5,13 +5,13 @@ use std::fmt;
 use crate::error::Result;
 use crate::format::csv::push_format;
 use crate::instance::{Atom, Instance};
-use crate::sort::SortByNumber;
+use crate::sort::{SortByNumber, pair_key};
 
 /// Both programs take the labels as the order and want them consecutive, so the vertices are
 /// renumbered from 1 in the instance's order.
 pub fn encode(instance: &Instance, out: &mut Vec<u8>) -> Result<()> {
     let mut edges: Vec<_> = instance.template.edges().zip(instance.bounds()?).collect();
-    edges.sort_by_number(|&([lower, upper], _)| u64::from(lower) << 32 | u64::from(upper));
+    edges.sort_by_number(|&(edge, _)| pair_key(edge));
     let word = |vertex: u32, part: fn(&Atom) -> &str, unknown: &str| match instance
         .atom(vertex)
         .map(part)

@@ -4,7 +4,6 @@ use super::name::Name;
 use crate::error::{Result, bail};
 use crate::instance::backbone::BACKBONE;
 use crate::instance::squared_distance;
-use crate::sort::SortByNumber;
 
 /// The most names in a repeat.
 pub const MOST_ATOMS: usize = 16;
@@ -95,8 +94,9 @@ impl Repeat {
             let mut squares =
                 Vec::from_iter(pairs.map(|(from, to)| squared_distance(&from.1, &to.1)));
             squares.retain(|&square| square >= SHORTEST_BOND.powi(2));
-            squares.sort_by_real(|&square| square);
-            let median = squares.get(squares.len().saturating_sub(1) / 2);
+            // The lower median, since of two steps one may be a break.
+            let middle = squares.len().checked_sub(1).map(|last| last / 2);
+            let median = middle.map(|at| *squares.select_nth_unstable_by(at, f64::total_cmp).1);
             self.reaches[step] =
                 median.map_or(SHORTEST_BOND, |square| FITTED_SLACK * square.sqrt());
         }

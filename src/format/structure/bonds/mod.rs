@@ -10,7 +10,7 @@ mod residues;
 use super::sites::{Site, Sites};
 use crate::error::Result;
 use crate::format::options::ReadOptions;
-use crate::sort::SortByNumber;
+use crate::sort::{SortByNumber, pair_key};
 use alternates::Alternates;
 use grid::Grid;
 use links::{Fragments, Links};
@@ -45,7 +45,7 @@ impl Backbones {
         }
         self.fragments.list.sort_by_number(|fragment| {
             let chain = sites.chain_of(&sites[fragment.first]);
-            (sites.chains[chain as usize].start as u64) << 32 | u64::from(chain)
+            pair_key([sites.chains[chain as usize].start as u32, chain])
         });
         Ok(())
     }
