@@ -171,12 +171,14 @@ impl Matrices {
         for (mirror, clique) in self.mirrors.iter().enumerate() {
             for &edge @ [a, b] in &self.active_edges {
                 row.clear();
-                row.extend(of_mirror[mirror].iter().filter(|&&column| {
+                for &column in &of_mirror[mirror] {
                     let mask = masks.row(column as usize);
                     let moves_a = bit(mask, a as usize);
                     let moves_b = bit(mask, b as usize);
-                    moves_a != moves_b && !clique.contains(if moves_a { &b } else { &a })
-                }));
+                    if moves_a != moves_b && !clique.contains(if moves_a { &b } else { &a }) {
+                        row.push(column);
+                    }
+                }
                 if !row.is_empty() {
                     self.violations.push(Violation { edge, mirror });
                     self.v.rows.push(row.iter().copied());
