@@ -34,17 +34,15 @@ pub fn one_of<T: Display + Copy + Send + Sync + 'static>(
     named(Vec::from_iter(values.iter().map(|&value| (value, value))))
 }
 
-/// A whole number, which may be written as `1e6` or `1_000_000`.
+/// A whole number, which may be written as `1e6`, `2.5e6` or `1_000_000`.
 pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
     let plain = text.replace('_', "");
     let (digits, power) = plain.split_once(['e', 'E']).unwrap_or((&plain, "0"));
+    let (units, decimals) = digits.split_once('.').unwrap_or((digits, ""));
     let value = || {
-        digits
-            .parse::<u64>()
-            .ok()?
-            .checked_mul(10u64.checked_pow(power.parse().ok()?)?)?
-            .try_into()
-            .ok()
+        let zeros = power.parse::<u32>().ok()?.checked_sub(decimals.len() as u32)?;
+        let figures: u64 = format!("{}{decimals}", units.parse::<u64>().ok()?).parse().ok()?;
+        figures.checked_mul(10u64.checked_pow(zeros)?)?.try_into().ok()
     };
     value().ok_or_else(|| "expected a whole number, such as 1000 or 1e6".into())
 }

@@ -89,6 +89,7 @@ fn a_wrong_call_exits_2_and_says_why() {
         ("count examples.jsonl -o no/such/folder.csv", "cannot write no/such/folder.csv"),
         ("count examples.jsonl -o a.csv --summary ./a.csv", "two outputs"),
         ("generate --family tree --n 2", "fewer than the K = 3"),
+        ("generate --family tree --n 1.25e1", "expected a whole number"),
         ("generate --family tree --n 9-4", "is empty"),
         ("generate --family backbone --k 2 --n 9", "has K = 3"),
         ("generate --family tree --n 9 -o a.ddgp.gz", "gzip"),
@@ -107,6 +108,12 @@ fn a_wrong_call_exits_2_and_says_why() {
         folder.refuses(line, words);
     }
     assert!(!folder.path("a.nmr").exists() && !folder.path(".a.nmr.partial").exists());
+}
+
+#[test]
+fn a_count_may_have_a_point_and_an_exponent() {
+    let run = Folder::new().ok("census --family chain --n 1.2e1 --pruning 0 --count 1.05e3");
+    assert_eq!([run.column("n"), run.column("instances")], [["12"], ["1050"]]);
 }
 
 #[test]
