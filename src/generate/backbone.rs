@@ -179,7 +179,8 @@ pub fn place_atoms(points: &mut [[f64; 3]], random: &mut Random) {
                 rotate(&mut across, &mut normal, twist, atom);
                 rotate(&mut along, &mut across, bend, atom);
                 point = point + Reals::all(bond[atom]) * along;
-                place.copy_from_slice(&point.get()[..3]);
+                // Seeing that one lane is never stored, the compiler would split all the vectors.
+                place.copy_from_slice(&std::hint::black_box(point).get()[..3]);
             }
         }
         ring[turn.wrapping_sub(1) % RING].measure();
