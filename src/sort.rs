@@ -14,6 +14,7 @@ pub trait SortByNumber<T> {
     fn sort_by_number<N: Into<i128>>(&mut self, key: impl FnMut(&T) -> N);
 
     /// The same, in the order of [`f64::total_cmp`].
+    #[cfg(any(test, feature = "scale"))]
     fn sort_by_real(&mut self, mut key: impl FnMut(&T) -> f64) {
         self.sort_by_number(|item| {
             let bits = key(item).to_bits().cast_signed();
