@@ -139,7 +139,6 @@ impl Trial {
 
     fn instance_bytes(&self, position: u64) -> Option<u64> {
         let mut file = Batch::new([&self.input]);
-        file.run.threads = self.threads;
         file.read.orders = Orders::Any;
         let instance = file.pick_ordered(&Pick::Position(position)).ok()?;
         let seed_alone = Recipe::new(Family::Chain, instance.k(), instance.k()).ordered(0).ok()?;

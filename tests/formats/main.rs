@@ -30,7 +30,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Vec<Result<Instance, Error>> {
     read_with(bytes, &ReadOptions::default())
 }
 
-/// Each type of stream compiles the whole reader again, so they are all boxed.
+/// Each type of stream compiles the whole reader again, so those that can be are boxed.
 fn piped(stream: impl Read + Send + 'static, options: &ReadOptions) -> Reader {
     Reader::from_reader(Box::new(stream) as _, options).unwrap()
 }
